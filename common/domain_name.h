@@ -1,0 +1,55 @@
+// An absolute domain name. It keeps its letter case and compares without it.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "common/bytes.h"
+#include "common/keyed_hash.h"
+#include "common/result.h"
+#include "common/text.h"
+
+namespace hipresolve {
+
+class DomainName {
+ public:
+  DomainName() = default;  // the root
+
+  // Reads zone-file syntax, with or without the final dot.
+  static Result<DomainName> parse(std::string_view text);
+  // Reads one uncompressed name.
+  static Result<DomainName> read(ByteReader& reader);
+
+  // Printable ASCII with zone-file escapes. No final dot, except that the root is ".".
+  std::string text() const;
+  std::string absolute_text() const;
+  ByteView wire() const { return as_bytes(wire_); }
+
+  bool is_root() const { return wire_.size() == 1; }
+  // What glibc accepts: letters, digits, '-' and '_', and no '-' at the very start.
+  bool is_host_name() const;
+  // True for the domain itself too.
+  bool is_within(const DomainName& domain) const;
+
+  DomainName parent() const;  // the root is its own parent
+  DomainName lower_case() const;
+  Result<DomainName> under(const DomainName& domain) const;
+
+  friend bool operator==(const DomainName& left, const DomainName& right) {
+    return equal_ignoring_case(left.wire_, right.wire_);
+  }
+
+ private:
+  explicit DomainName(std::string_view wire) : wire_(wire) {}
+
+  std::string wire_{'\0'};
+};
+
+}  // namespace hipresolve
+
+template <>
+struct std::hash<hipresolve::DomainName> {
+  std::size_t operator()(const hipresolve::DomainName& name) const {
+    return static_cast<std::size_t>(hipresolve::keyed_hash(name.wire()));
+  }
+};
