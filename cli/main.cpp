@@ -1,0 +1,59 @@
+// hipctl: asks and steers the daemon, and makes and checks HIP records.
+
+#include <cstdio>
+
+#include "cli/command.h"
+#include "cli/output.h"
+
+namespace hipresolve::cli {
+namespace {
+
+constexpr const char* kExitCodes =
+    "Exit codes: 0 success; 1 no such name, bad input or errors found; 2 wrong usage;\n"
+    "3 the daemon cannot be reached; 4 permission denied; 5 temporary failure.";
+
+ExitCode report(const Invocation& invocation, const char* message, ExitCode code) {
+  if (invocation.json) {
+    print_json({{"error", message}});
+  }
+  fmt::print(stderr, "hipctl: {}\n", message);
+  return code;
+}
+
+ExitCode run(int argc, char** argv) {
+  Invocation invocation;
+  CLI::App app("Look up, inspect and publish Host Identity Protocol names.", "hipctl");
+  app.set_version_flag("--version", "hipctl " HIPRESOLVE_VERSION);
+  app.add_flag_callback(
+      "--json", [&invocation] { invocation.json = true; }, "Print JSON");
+  app.footer(kExitCodes);
+  app.require_subcommand(0, 1);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
+  } catch (const CommandError& error) {
+    return report(invocation, error.what(), error.code());
+  }
+  if (app.get_subcommands().empty()) {
+    fmt::print(stderr, "{}", app.help());
+    return ExitCode::kUsage;
+  }
+  if (std::fflush(stdout) != 0) {
+    throw std::runtime_error("cannot write to standard output");
+  }
+  return invocation.exit_code;
+}
+
+}  // namespace
+}  // namespace hipresolve::cli
+
+int main(int argc, char** argv) {
+  try {
+    return static_cast<int>(hipresolve::cli::run(argc, argv));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "hipctl: %s\n", error.what());
+    return 1;
+  }
+}
