@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdlib>
+#include <cstring>
+#include <span>
 
 namespace hipresolve {
 
@@ -12,6 +14,15 @@ inline constexpr const char* kGenerationFileName = "generation";
 inline const char* runtime_directory() {
   const char* chosen = secure_getenv("HIPRESOLVE_RUNTIME_DIR");
   return chosen != nullptr && *chosen != '\0' ? chosen : "/run/hipresolved";
+}
+
+// False if the path does not fit.
+inline bool join_path(std::span<char> out, const char* directory, const char* name) {
+  if (std::strlen(directory) + 1 + std::strlen(name) >= out.size()) {
+    return false;
+  }
+  stpcpy(stpcpy(stpcpy(out.data(), directory), "/"), name);
+  return true;
 }
 
 }  // namespace hipresolve

@@ -1,0 +1,185 @@
+#include "nss_module/daemon_client.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+
+#include "common/runtime_paths.h"
+
+namespace hipresolve::nss {
+namespace {
+
+// The daemon gives a sign of life every second, and ends any lookup within a minute.
+constexpr int kLongestSilenceMs = 5000;
+constexpr int kLongestLookupMs = 65'000;
+// A daemon that restarts drops its connections; its successor deserves a try.
+constexpr int kAttempts = 3;
+
+enum class Attempt { kAnswered, kDropped, kTooLarge, kNoDaemon, kNoResources };
+
+struct Call {
+  sockaddr_un address{.sun_family = AF_UNIX};
+  nss_wire::View request;
+  ReplyBuffer* reply = nullptr;
+  int socket = -1;
+  int caller_cancel_state = PTHREAD_CANCEL_ENABLE;
+};
+
+// Not CLOCK_BOOTTIME: a suspend is no fault of the daemon's.
+std::int64_t awake_ms() {
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return std::int64_t{now.tv_sec} * 1000 + now.tv_nsec / 1'000'000;
+}
+
+void release_on_cancel(void* argument) {
+  const auto* call = static_cast<Call*>(argument);
+  close(call->socket);
+  // Without exception tables, cancellation runs no destructors.
+  call->reply->~ReplyBuffer();
+}
+
+int poll_cancellably(Call& call, int timeout_ms) {
+  pollfd watched{.fd = call.socket, .events = POLLIN};
+  volatile int ready = 0;
+  pthread_cleanup_push(release_on_cancel, &call);
+  pthread_setcancelstate(call.caller_cancel_state, nullptr);
+  ready = poll(&watched, 1, timeout_ms);
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, nullptr);
+  pthread_cleanup_pop(0);
+  return ready;
+}
+
+bool wait_readable(Call& call, std::int64_t deadline) {
+  for (std::int64_t left = deadline - awake_ms(); left > 0; left = deadline - awake_ms()) {
+    const int ready = poll_cancellably(call, static_cast<int>(left));
+    if (ready >= 0 || errno != EINTR) {
+      return ready > 0;
+    }
+  }
+  return false;
+}
+
+bool try_connect(const Call& call) {
+  return connect(call.socket, reinterpret_cast<const sockaddr*>(&call.address),
+                 sizeof call.address) == 0;
+}
+
+// A full backlog cannot be polled for, so that rare case blocks, with a timeout.
+bool connect_within(const Call& call, std::int64_t deadline) {
+  if (try_connect(call)) {
+    return true;
+  }
+  if (errno != EAGAIN || fcntl(call.socket, F_SETFL, 0) != 0) {
+    return false;
+  }
+  for (std::int64_t left = deadline - awake_ms(); left > 0; left = deadline - awake_ms()) {
+    const timeval timeout{static_cast<time_t>(left / 1000),
+                          static_cast<suseconds_t>(left % 1000 * 1000)};
+    setsockopt(call.socket, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
+    if (try_connect(call)) {
+      return true;
+    }
+    if (errno != EINTR) {
+      break;
+    }
+  }
+  return false;
+}
+
+// systemd must never wait on a socket whose service it may first have to start.
+bool is_init_calling_its_own_socket(int socket) {
+  ucred listener{};
+  socklen_t size = sizeof listener;
+  return getpid() == 1 && getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &listener, &size) == 0 &&
+         listener.pid == 1;
+}
+
+Attempt converse(Call& call) {
+  const std::int64_t start = awake_ms();
+  if (!connect_within(call, start + kLongestSilenceMs) ||
+      is_init_calling_its_own_socket(call.socket)) {
+    return Attempt::kNoDaemon;
+  }
+  // A failure shows when reading, where a refusal may already be waiting.
+  send(call.socket, call.request.data(), call.request.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
+
+  std::int64_t deadline = start + kLongestSilenceMs;
+  while (wait_readable(call, deadline)) {
+    const std::span<std::uint8_t> space = call.reply->space();
+    const ssize_t size = recv(call.socket, space.data(), space.size(), MSG_TRUNC | MSG_DONTWAIT);
+    if (size < 0 && (errno == ECONNRESET || errno == EAGAIN)) {
+      continue;  // A reset is reported once, ahead of what is still queued.
+    }
+    if (size <= 0) {
+      return Attempt::kDropped;
+    }
+    if (static_cast<std::size_t>(size) > space.size()) {
+      return Attempt::kTooLarge;
+    }
+    if (size < 2 || nss_wire::Status{space[1]} != nss_wire::Status::kStillWorking) {
+      call.reply->set_size(size);
+      return Attempt::kAnswered;
+    }
+    deadline = std::min(awake_ms() + kLongestSilenceMs, start + kLongestLookupMs);
+  }
+  return Attempt::kNoDaemon;
+}
+
+Attempt attempt(Call& call) {
+  call.socket = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  if (call.socket < 0) {
+    const bool exhausted =
+        errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM;
+    return exhausted ? Attempt::kNoResources : Attempt::kNoDaemon;
+  }
+  const Attempt result = converse(call);
+  close(call.socket);
+  return result == Attempt::kTooLarge && !call.reply->enlarge() ? Attempt::kNoResources : result;
+}
+
+// systemd sets this while it prepares the daemon's own process, which then cannot answer.
+bool is_starting_the_daemon() {
+  const char* unit = secure_getenv("SYSTEMD_ACTIVATION_UNIT");
+  return unit != nullptr && std::strcmp(unit, "hipresolved.service") == 0;
+}
+
+}  // namespace
+
+std::span<std::uint8_t> ReplyBuffer::space() {
+  return large_ != nullptr ? std::span(large_, nss_wire::kMaxReplySize)
+                           : std::span<std::uint8_t>(small_);
+}
+
+bool ReplyBuffer::enlarge() {
+  if (large_ == nullptr) {
+    large_ = static_cast<std::uint8_t*>(std::malloc(nss_wire::kMaxReplySize));
+  }
+  return large_ != nullptr;
+}
+
+Exchange ask_daemon(const char* directory, nss_wire::View request, ReplyBuffer& reply) {
+  Call call{.request = request, .reply = &reply};
+  if (!join_path(call.address.sun_path, directory, kNssSocketName) || is_starting_the_daemon()) {
+    return Exchange::kNoDaemon;
+  }
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &call.caller_cancel_state);
+  Attempt result = Attempt::kDropped;
+  for (int i = 0; i < kAttempts && (result == Attempt::kDropped || result == Attempt::kTooLarge);
+       ++i) {
+    result = attempt(call);
+  }
+  pthread_setcancelstate(call.caller_cancel_state, nullptr);
+  if (result == Attempt::kNoResources) {
+    return Exchange::kNoResources;
+  }
+  return result == Attempt::kAnswered ? Exchange::kAnswered : Exchange::kNoDaemon;
+}
+
+}  // namespace hipresolve::nss

@@ -1,0 +1,196 @@
+#include "nss_module/entry_points.h"
+
+#include <cerrno>
+
+#include "common/hit_prefixes.h"
+#include "common/runtime_paths.h"
+#include "nss_module/boot_clock.h"
+#include "nss_module/daemon_client.h"
+#include "nss_module/generation_page.h"
+#include "nss_module/nss_results.h"
+#include "nss_module/reply_cache.h"
+
+namespace hipresolve::nss {
+namespace {
+
+using nss_wire::Family;
+using nss_wire::Reply;
+using nss_wire::Request;
+using nss_wire::Status;
+
+// NSS passes no context, so the module's only state has to be static.
+constinit ReplyCache reply_cache;
+constinit GenerationPage generation_page;
+
+// The out-parameters through which glibc learns how a lookup went.
+struct Outcome {
+  int* error;
+  int* host_error;
+  std::int32_t* ttl;
+
+  nss_status report(nss_status status, int error_value, int host_error_value) const {
+    *error = error_value;
+    *host_error = host_error_value;
+    return status;
+  }
+
+  nss_status report(Status status) const {
+    switch (status) {
+      case Status::kNotFound:
+        return report(NSS_STATUS_NOTFOUND, ENOENT, HOST_NOT_FOUND);
+      case Status::kNoData:
+        return report(NSS_STATUS_NOTFOUND, ENOENT, NO_DATA);
+      case Status::kUnrecoverable:
+        return report(NSS_STATUS_NOTFOUND, ENOENT, NO_RECOVERY);
+      case Status::kTryAgain:
+        return report(NSS_STATUS_TRYAGAIN, EAGAIN, TRY_AGAIN);
+      default:
+        return report(NSS_STATUS_UNAVAIL, ENOENT, NO_RECOVERY);
+    }
+  }
+};
+
+std::optional<Reply> recall(const char* directory, nss_wire::View request, Family family,
+                            std::uint64_t now, ReplyCache::Entry& entry) {
+  if (!reply_cache.find(directory, request, entry)) {
+    return std::nullopt;
+  }
+  auto reply = nss_wire::decode_reply(entry.reply(), family);
+  // Counted from before the request, plus the clock's rounding: the age errs on the old side.
+  const std::uint64_t age = (now > entry.asked_at_ms ? now - entry.asked_at_ms : 0) + 1;
+  if (!reply || age >= reply->lease_ms || age >= reply->ttl_ms ||
+      reply->generation != generation_page.current()) {
+    return std::nullopt;
+  }
+  reply->ttl_ms -= static_cast<std::uint32_t>(age);
+  return reply;
+}
+
+template <typename Pack>
+nss_status deliver(const Reply& reply, const Outcome& outcome, int caller_errno, Pack pack) {
+  if (reply.status == Status::kFound && !pack(reply)) {
+    return outcome.report(NSS_STATUS_TRYAGAIN, ERANGE, NETDB_INTERNAL);
+  }
+  if (outcome.ttl != nullptr && reply.status != Status::kNoOpinion) {
+    *outcome.ttl = static_cast<std::int32_t>(reply.ttl_ms / 1000);
+  }
+  if (reply.status != Status::kFound) {
+    return outcome.report(reply.status);
+  }
+  errno = caller_errno;
+  *outcome.host_error = NETDB_SUCCESS;
+  return NSS_STATUS_SUCCESS;
+}
+
+template <typename Pack>
+nss_status look_up(const Request& request, const Outcome& outcome, Pack pack) {
+  if (request.subject.size() > nss_wire::kMaxSubjectSize) {
+    return outcome.report(Status::kNotFound);
+  }
+  const int caller_errno = errno;
+  const char* directory = runtime_directory();
+  const std::uint64_t now = boot_time_ms();
+  std::array<std::uint8_t, nss_wire::kMaxRequestSize> space;
+  const nss_wire::View message = nss_wire::encode(request, space);
+
+  ReplyCache::Entry entry;
+  if (const auto reply = recall(directory, message, request.family, now, entry)) {
+    return deliver(*reply, outcome, caller_errno, pack);
+  }
+
+  ReplyBuffer buffer;
+  if (ask_daemon(directory, message, buffer) == Exchange::kNoResources) {
+    // Not UNAVAIL: a passing shortage must not take a name around its policy.
+    return outcome.report(NSS_STATUS_TRYAGAIN, errno, NETDB_INTERNAL);
+  }
+  const auto reply = nss_wire::decode_reply(buffer.message(), request.family);
+  if (!reply) {
+    return outcome.report(Status::kNoOpinion);
+  }
+  if (reply->lease_ms > 0) {
+    if (reply->generation != generation_page.current()) {
+      generation_page.attach(directory);
+    }
+    reply_cache.store(directory, message, buffer.message(), now);
+  }
+  return deliver(*reply, outcome, caller_errno, pack);
+}
+
+Request name_request(const char* name, Family family) {
+  const char* locators = secure_getenv("HIPRESOLVE_LOCATORS");
+  return {nss_wire::Kind::kName, family, locators != nullptr && std::strcmp(locators, "1") == 0,
+          name};
+}
+
+std::optional<Family> wire_family(int family) {
+  if (family == AF_INET) {
+    return Family::kV4;
+  }
+  return family == AF_INET6 ? std::optional(Family::kV6) : std::nullopt;
+}
+
+}  // namespace
+}  // namespace hipresolve::nss
+
+namespace nss = hipresolve::nss;
+
+nss_status _nss_hip_gethostbyname4_r(const char* name, gaih_addrtuple** tuples, char* buffer,
+                                     size_t size, int* error, int* host_error, int32_t* ttl) {
+  return nss::look_up(nss::name_request(name, nss::Family::kAny), {error, host_error, ttl},
+                      [&](const nss::Reply& reply) {
+                        return nss::pack_tuples(reply, {buffer, size}, *tuples);
+                      });
+}
+
+nss_status _nss_hip_gethostbyname3_r(const char* name, int af, hostent* result, char* buffer,
+                                     size_t size, int* error, int* host_error, int32_t* ttl,
+                                     char** canonical_name) {
+  const nss::Outcome outcome{error, host_error, ttl};
+  const auto family = nss::wire_family(af);
+  if (!family) {
+    return outcome.report(NSS_STATUS_UNAVAIL, EAFNOSUPPORT, NO_DATA);
+  }
+  const nss_status status =
+      nss::look_up(nss::name_request(name, *family), outcome, [&](const nss::Reply& reply) {
+        return nss::pack_hostent(reply, {buffer, size}, *result);
+      });
+  if (status == NSS_STATUS_SUCCESS && canonical_name != nullptr) {
+    *canonical_name = result->h_name;
+  }
+  return status;
+}
+
+nss_status _nss_hip_gethostbyname2_r(const char* name, int af, hostent* result, char* buffer,
+                                     size_t size, int* error, int* host_error) {
+  return _nss_hip_gethostbyname3_r(name, af, result, buffer, size, error, host_error, nullptr,
+                                   nullptr);
+}
+
+nss_status _nss_hip_gethostbyname_r(const char* name, hostent* result, char* buffer, size_t size,
+                                    int* error, int* host_error) {
+  return _nss_hip_gethostbyname2_r(name, AF_INET, result, buffer, size, error, host_error);
+}
+
+nss_status _nss_hip_gethostbyaddr2_r(const void* address, socklen_t length, int af, hostent* result,
+                                     char* buffer, size_t size, int* error, int* host_error,
+                                     int32_t* ttl) {
+  const nss::Outcome outcome{error, host_error, ttl};
+  const auto family = nss::wire_family(af);
+  // Only the daemon knows which IPv4 addresses are LSIs.
+  if (!family || !hipresolve::nss_wire::family_admits(*family, length) ||
+      (af == AF_INET6 && !hipresolve::has_hit_prefix(static_cast<const uint8_t*>(address)))) {
+    return outcome.report(nss::Status::kNoOpinion);
+  }
+  const nss::Request request{.kind = hipresolve::nss_wire::Kind::kAddress,
+                             .family = *family,
+                             .subject = {static_cast<const char*>(address), length}};
+  return nss::look_up(request, outcome, [&](const nss::Reply& reply) {
+    return nss::pack_hostent(reply, {buffer, size}, *result);
+  });
+}
+
+nss_status _nss_hip_gethostbyaddr_r(const void* address, socklen_t length, int af, hostent* result,
+                                    char* buffer, size_t size, int* error, int* host_error) {
+  return _nss_hip_gethostbyaddr2_r(address, length, af, result, buffer, size, error, host_error,
+                                   nullptr);
+}
