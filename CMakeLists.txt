@@ -7,6 +7,8 @@ include(cmake/Dependencies.cmake)
 
 add_subdirectory(common)
 add_subdirectory(posix)
+add_subdirectory(nss_module)
+add_subdirectory(daemon)
 add_subdirectory(cli)
 
 option(BUILD_TESTING "Build the tests" ON)

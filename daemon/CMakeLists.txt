@@ -1,0 +1,81 @@
+set(interface_file ${CMAKE_CURRENT_SOURCE_DIR}/server/org.hipresolve.Resolver.varlink)
+file(READ ${interface_file} interface_text)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${interface_file})
+configure_file(server/interface_text.h.in interface_text.h @ONLY)
+
+# The logic, which has no sockets and no clock of its own.
+add_library(hipresolve_resolver STATIC
+  dns/message.cpp
+  dns/question.cpp
+  dns/reply.cpp
+  dns/search_list.cpp
+  handoff/claims.cpp
+  handoff/lsi_registry.cpp
+  handoff/mapping_table.cpp
+  loop/scheduler.cpp
+  resolver/answer.cpp
+  resolver/cache.cpp
+  resolver/candidate_lookup.cpp
+  resolver/hand_off.cpp
+  resolver/inquiry.cpp
+  resolver/locator_search.cpp
+  resolver/lookup.cpp
+  resolver/policy.cpp
+  resolver/querier.cpp
+  resolver/refresher.cpp
+  resolver/resolution.cpp
+  resolver/resolver.cpp
+  resolver/search_walk.cpp
+  resolver/wildcard_check.cpp
+  server/dns_responder.cpp
+  server/dns_response.cpp)
+target_link_libraries(hipresolve_resolver PUBLIC hipresolve_common spdlog::spdlog)
+
+add_library(hipresolve_system STATIC
+  dns/dns_client.cpp
+  dns/exchange.cpp
+  dns/resolv_conf.cpp
+  dns/resolv_conf_watcher.cpp
+  handoff/command_template.cpp
+  handoff/configured_stacks.cpp
+  handoff/exec_stack.cpp
+  handoff/file_formats.cpp
+  handoff/file_stack.cpp
+  handoff/mapping_json.cpp
+  handoff/openhip_stack.cpp
+  logging.cpp
+  loop/address_monitor.cpp
+  loop/child_process.cpp
+  loop/event_loop.cpp
+  settings/settings.cpp
+  settings/toml_reader.cpp)
+target_link_libraries(hipresolve_system
+  PUBLIC hipresolve_resolver hipresolve_posix PkgConfig::cares PkgConfig::systemd
+         nlohmann_json::nlohmann_json
+  PRIVATE tomlplusplus::tomlplusplus)
+# Newer c-ares deprecates ares_send() in favour of calls that 1.18 lacks.
+target_compile_definitions(hipresolve_system PRIVATE CARES_NO_DEPRECATED)
+
+add_library(hipresolve_server STATIC
+  daemon.cpp
+  server/acceptor.cpp
+  server/client_credentials.cpp
+  server/control_methods.cpp
+  server/control_replies.cpp
+  server/control_server.cpp
+  server/dns_listener.cpp
+  server/monitors.cpp
+  server/nss_server.cpp
+  server/runtime_directory.cpp
+  server/stream.cpp
+  server/subscription.cpp
+  server/varlink_connection.cpp
+  server/varlink_request.cpp)
+target_include_directories(hipresolve_server PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(hipresolve_server PUBLIC hipresolve_system)
+
+add_executable(hipresolved main.cpp)
+target_link_libraries(hipresolved PRIVATE hipresolve_server CLI11::CLI11)
+
+install(TARGETS hipresolved DESTINATION ${CMAKE_INSTALL_SBINDIR})
+install(FILES ${interface_file} DESTINATION ${CMAKE_INSTALL_DATADIR}/varlink/interfaces)

@@ -1,0 +1,194 @@
+#include "daemon/daemon.h"
+
+#include <malloc.h>
+#include <spdlog/spdlog.h>
+#include <systemd/sd-daemon.h>
+
+#include <algorithm>
+#include <climits>
+#include <csignal>
+
+#include "common/runtime_paths.h"
+#include "daemon/logging.h"
+
+namespace hipresolve {
+namespace {
+
+std::optional<DomainName> own_host_name() {
+  std::array<char, HOST_NAME_MAX + 1> text{};
+  gethostname(text.data(), text.size() - 1);
+  const auto name = DomainName::parse(text.data());
+  return name ? std::optional(*name) : std::nullopt;
+}
+
+// The kernel takes the unspecified address for loopback.
+bool reaches(const Endpoint& server, const Endpoint& listener) {
+  const bool unspecified =
+      server.address == IpAddress() || server.address == IpAddress::from_u32(0);
+  return server.port == listener.port && (unspecified || server.address == listener.address);
+}
+
+}  // namespace
+
+Daemon::Daemon(std::optional<std::string> settings_path, Settings settings)
+    : settings_path_(std::move(settings_path)),
+      housekeeping_(loop_, [this] { housekeep(); }),
+      directory_(runtime_directory()),
+      generation_(directory_.path_of(kGenerationFileName)),
+      resolv_conf_(loop_, [this] { configure_resolver(); }),
+      dns_(loop_, statistics_),
+      table_(loop_, statistics_,
+             [this] {
+               generation_.advance();
+               housekeep_soon();
+             }),
+      stacks_(loop_, table_),
+      resolver_(loop_, dns_, table_, statistics_),
+      control_methods_(server_context(), table_, dns_, *this),
+      nss_server_(server_context(), generation_,
+                  directory_.listen_on(kNssSocketName, SOCK_SEQPACKET)),
+      control_server_(server_context(), control_methods_,
+                      directory_.listen_on(kControlSocketName, SOCK_STREAM)),
+      listener_(server_context(), dns_, directory_.take_other_sockets()) {
+  signals_.push_back(loop_.watch_signal(SIGHUP, [this](std::uint32_t) { reload(); }));
+  for (const int signal : {SIGTERM, SIGINT}) {
+    signals_.push_back(loop_.watch_signal(signal, [this](std::uint32_t) { loop_.stop(); }));
+  }
+  resolver_.set_observer([this](const Request& request, const Resolution& resolution,
+                                Duration elapsed) { on_lookup(request, resolution, elapsed); });
+  table_.set_observer([this](const Change& change) {
+    control_methods_.monitors().report_change(change, loop_.now());
+  });
+  if (const auto result = apply(std::move(settings)); !result) {
+    throw std::runtime_error(result.error());
+  }
+}
+
+void Daemon::run() {
+  spdlog::info("hipresolved {} is serving {}", HIPRESOLVE_VERSION, printable(runtime_directory()));
+  report_status();
+  sd_notify(0, "READY=1");
+  loop_.run();
+  sd_notify(0, "STOPPING=1");
+  spdlog::info("stopping");
+}
+
+DaemonState Daemon::state() const {
+  return {resolver_, table_, dns_, stacks_, listener_.endpoints(), loop_.now() - started_};
+}
+
+std::size_t Daemon::flush(const std::optional<DomainName>& name) {
+  generation_.advance();
+  housekeep_soon();
+  return name ? resolver_.flush(*name) : resolver_.flush();
+}
+
+Result<void> Daemon::reload() {
+  sd_notifyf(0, "RELOADING=1\nMONOTONIC_USEC=%lld",
+             static_cast<long long>(std::chrono::steady_clock::now().time_since_epoch() / 1us));
+  auto result = Settings::load(settings_path_).and_then([this](Settings settings) {
+    return apply(std::move(settings));
+  });
+  if (result) {
+    spdlog::info("reloaded the settings");
+  } else {
+    spdlog::error("keeping the old settings: {}", result.error());
+  }
+  report_status();
+  sd_notify(0, "READY=1");
+  return result;
+}
+
+// All that can fail comes before all that has an effect.
+Result<void> Daemon::apply(Settings settings) {
+  auto stacks = stacks_.prepare(settings.stacks);
+  if (!stacks) {
+    return tl::unexpected(stacks.error());
+  }
+  auto sockets = listener_.prepare(settings.listener_addresses);
+  if (!sockets) {
+    return tl::unexpected(sockets.error());
+  }
+  settings_ = std::move(settings);
+  set_log_level(settings_.log_level);
+  listener_.commit(settings_.listener_addresses, std::move(*sockets));
+  table_.set_lsi_prefix(settings_.lsi_prefix);
+  stacks_.commit(std::move(*stacks));
+  configure_resolver();
+  return {};
+}
+
+void Daemon::configure_resolver() {
+  const ResolvConf& system = resolv_conf_.current();
+  ServerOptions transport = system.transport;
+  transport.servers = choose_servers();
+  if (transport.servers != dns_.options().servers ||
+      transport.trust_authentic_data != dns_.options().trust_authentic_data) {
+    resolver_.flush();
+    for (const Endpoint& server : transport.servers) {
+      spdlog::info("using the DNS server {}", server.text());
+    }
+  }
+  if (transport.servers.empty()) {
+    spdlog::error("there is no DNS server but the daemon itself or OpenHIP; set dns.servers");
+  }
+  dns_.configure(std::move(transport));
+
+  ResolverSettings lookup = settings_.resolver;
+  lookup.search = system.search;
+  lookup.no_aaaa = system.no_aaaa;
+  lookup.host_name = own_host_name();
+  generation_.advance();
+  resolver_.configure(std::move(lookup));
+}
+
+// Never our own listener, nor OpenHIP, which writes itself into resolv.conf and asks us in turn.
+std::vector<Endpoint> Daemon::choose_servers() const {
+  std::vector<Endpoint> servers =
+      settings_.servers.empty() ? resolv_conf_.current().transport.servers : settings_.servers;
+  for (const Endpoint& own : listener_.endpoints()) {
+    std::erase_if(servers, [&](const Endpoint& server) { return reaches(server, own); });
+  }
+  for (const StackSettings& stack : settings_.stacks) {
+    if (const auto* openhip = std::get_if<OpenHipSettings>(&stack)) {
+      std::erase_if(servers,
+                    [&](const Endpoint& server) { return server.address == openhip->lsi; });
+    }
+  }
+  return servers;
+}
+
+void Daemon::on_lookup(const Request& request, const Resolution& resolution, Duration elapsed) {
+  control_methods_.monitors().report_lookup(request, resolution, elapsed);
+  if (spdlog::should_log(spdlog::level::debug)) {
+    spdlog::debug("{}: {}, because {}", printable(request.name), name_of(resolution.verdict),
+                  resolution.reason);
+  }
+  if (resolution.used_network) {
+    housekeep_soon();
+  }
+}
+
+void Daemon::housekeep_soon() {
+  if (!housekeeping_.running()) {
+    housekeeping_.start_after(3s);
+  }
+}
+
+void Daemon::housekeep() {
+  // A burst of queries leaves large holes in the heap, which glibc would keep.
+  malloc_trim(0);
+  report_status();
+}
+
+void Daemon::report_status() const {
+  sd_notifyf(0, "STATUS=DNS servers: %zu, HIP stacks: %zu, cached names: %zu, mappings: %zu",
+             dns_.options().servers.size(), table_.stacks().size(), resolver_.cache().size(),
+             table_.size());
+}
+
+ServerContext Daemon::server_context() {
+  return {loop_, resolver_, resolv_conf_, connections_, statistics_};
+}
+
+}  // namespace hipresolve

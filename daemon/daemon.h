@@ -1,0 +1,53 @@
+// Puts the parts together, and keeps them in step with the settings and with resolv.conf.
+#pragma once
+
+#include "daemon/server/control_server.h"
+#include "daemon/server/dns_listener.h"
+#include "daemon/server/nss_server.h"
+#include "daemon/settings/settings.h"
+
+namespace hipresolve {
+
+class Daemon final : private DaemonControl {
+ public:
+  // Throws if it cannot start.
+  Daemon(std::optional<std::string> settings_path, Settings settings);
+
+  void run();
+
+ private:
+  DaemonState state() const override;
+  std::size_t flush(const std::optional<DomainName>& name) override;
+  Result<void> reload() override;
+
+  Result<void> apply(Settings settings);
+  void configure_resolver();
+  std::vector<Endpoint> choose_servers() const;
+  void on_lookup(const Request& request, const Resolution& resolution, Duration elapsed);
+  void housekeep_soon();
+  void housekeep();
+  void report_status() const;
+  ServerContext server_context();
+
+  std::optional<std::string> settings_path_;
+  Settings settings_;
+  EventLoop loop_;
+  Instant started_ = loop_.now();
+  Timer housekeeping_;
+  std::vector<Watch> signals_;
+  RuntimeDirectory directory_;
+  Generation generation_;
+  Statistics statistics_;
+  Quota connections_{limits::kConnectionsPerUser, limits::kConnections};
+  ResolvConfWatcher resolv_conf_;
+  DnsClient dns_;
+  MappingTable table_;
+  ConfiguredStacks stacks_;
+  Resolver resolver_;
+  ControlMethods control_methods_;
+  NssServer nss_server_;
+  ControlServer control_server_;
+  DnsListener listener_;
+};
+
+}  // namespace hipresolve

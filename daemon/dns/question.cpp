@@ -1,0 +1,78 @@
+#include "daemon/dns/question.h"
+
+#include <arpa/nameser.h>
+#include <openssl/rand.h>
+
+#include <stdexcept>
+
+namespace hipresolve {
+
+std::string_view name_of(RecordType type) {
+  switch (type) {
+    case RecordType::kA:
+      return "A";
+    case RecordType::kAaaa:
+      return "AAAA";
+    case RecordType::kHip:
+      return "HIP";
+    default:
+      return "other";
+  }
+}
+
+MessageWriter::MessageWriter(std::uint16_t id, std::uint16_t flags, const Question& question)
+    : question_name_(question.name) {
+  append_u16(bytes_, id);
+  append_u16(bytes_, flags);
+  append_u16(bytes_, 1);
+  bytes_.resize(kDnsHeaderSize);
+  append(bytes_, question.name.wire());
+  append_u16(bytes_, static_cast<std::uint16_t>(question.type));
+  append_u16(bytes_, question.record_class);
+}
+
+void MessageWriter::add_answer(const DomainName& owner, RecordType type, std::uint32_t ttl,
+                               ByteView rdata) {
+  if (owner == question_name_) {
+    append_u16(bytes_, 0xC000 | kDnsHeaderSize);
+  } else {
+    append(bytes_, owner.wire());
+  }
+  append_u16(bytes_, static_cast<std::uint16_t>(type));
+  append_u16(bytes_, kClassInternet);
+  append_u32(bytes_, ttl);
+  append_u16(bytes_, static_cast<std::uint16_t>(rdata.size()));
+  append(bytes_, rdata);
+  count_record(6);
+}
+
+void MessageWriter::add_edns(bool dnssec_ok, std::uint8_t upper_code) {
+  append(bytes_, DomainName().wire());
+  append_u16(bytes_, static_cast<std::uint16_t>(RecordType::kOpt));
+  append_u16(bytes_, kEdnsPayloadSize);
+  append_u32(bytes_, std::uint32_t{upper_code} << 24 | (dnssec_ok ? NS_OPT_DNSSEC_OK : 0));
+  append_u16(bytes_, 0);
+  count_record(10);
+}
+
+void MessageWriter::count_record(std::size_t count_offset) {
+  ns_put16(ns_get16(&bytes_[count_offset]) + 1, &bytes_[count_offset]);
+}
+
+Bytes encode_query(const Question& question, const QueryOptions& options) {
+  // c-ares 1.18 sends the caller's ID as it is; later releases draw their own.
+  std::uint16_t id = 0;
+  if (RAND_bytes(reinterpret_cast<unsigned char*>(&id), sizeof id) != 1) {
+    throw std::runtime_error("OpenSSL has no random numbers");
+  }
+  MessageWriter query(id,
+                      header_flag::kRecursionDesired | header_flag::kAuthenticData |
+                          (options.checking_disabled ? header_flag::kCheckingDisabled : 0),
+                      question);
+  if (options.edns) {
+    query.add_edns(options.dnssec_ok);
+  }
+  return query.bytes();
+}
+
+}  // namespace hipresolve

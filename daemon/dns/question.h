@@ -1,0 +1,83 @@
+// A DNS question, and the bytes of a query that asks it.
+#pragma once
+
+#include <string_view>
+
+#include "common/domain_name.h"
+
+namespace hipresolve {
+
+// A question may carry any other value too.
+enum class RecordType : std::uint16_t {
+  kA = 1,
+  kCname = 5,
+  kSoa = 6,
+  kPtr = 12,
+  kAaaa = 28,
+  kOpt = 41,
+  kHip = 55,
+};
+
+// "other" for all that the resolver does not ask for itself.
+std::string_view name_of(RecordType type);
+
+inline constexpr std::uint16_t kClassInternet = 1;
+inline constexpr std::size_t kDnsHeaderSize = 12;
+// Avoids IP fragmentation on any IPv6 path.
+inline constexpr std::uint16_t kEdnsPayloadSize = 1232;
+
+namespace header_flag {
+inline constexpr std::uint16_t kResponse = 0x8000;
+inline constexpr std::uint16_t kOpcodeMask = 0x7800;
+inline constexpr std::uint16_t kTruncated = 0x0200;
+inline constexpr std::uint16_t kRecursionDesired = 0x0100;
+inline constexpr std::uint16_t kRecursionAvailable = 0x0080;
+inline constexpr std::uint16_t kAuthenticData = 0x0020;
+inline constexpr std::uint16_t kCheckingDisabled = 0x0010;
+inline constexpr std::uint16_t kResponseCodeMask = 0x000F;
+}  // namespace header_flag
+
+struct Question {
+  DomainName name;
+  RecordType type{};
+  std::uint16_t record_class = kClassInternet;
+
+  bool operator==(const Question&) const = default;
+};
+
+struct QueryOptions {
+  bool edns = true;
+  bool dnssec_ok = false;
+  bool checking_disabled = false;
+};
+
+// Builds a message with one question.
+class MessageWriter {
+ public:
+  MessageWriter(std::uint16_t id, std::uint16_t flags, const Question& question);
+
+  void add_answer(const DomainName& owner, RecordType type, std::uint32_t ttl, ByteView rdata);
+  // Must come last. `upper_code` is the high eight bits of an extended response code.
+  void add_edns(bool dnssec_ok, std::uint8_t upper_code = 0);
+
+  const Bytes& bytes() const { return bytes_; }
+
+ private:
+  void count_record(std::size_t count_offset);
+
+  DomainName question_name_;
+  Bytes bytes_;
+};
+
+// With an unpredictable ID, and asking for the AD bit (RFC 6840 section 5.7).
+Bytes encode_query(const Question& question, const QueryOptions& options);
+
+}  // namespace hipresolve
+
+template <>
+struct std::hash<hipresolve::Question> {
+  std::size_t operator()(const hipresolve::Question& question) const {
+    return std::hash<hipresolve::DomainName>()(question.name) +
+           static_cast<std::size_t>(question.type);
+  }
+};

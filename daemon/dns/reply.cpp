@@ -1,0 +1,137 @@
+#include "daemon/dns/reply.h"
+
+#include <arpa/nameser.h>
+
+#include <algorithm>
+#include <array>
+
+#include "daemon/dns/message.h"
+#include "daemon/limits.h"
+
+namespace hipresolve {
+namespace {
+
+// RFC 2181 section 8: a TTL with its top bit set counts as 0.
+std::chrono::seconds sane_ttl(std::uint32_t ttl) {
+  return std::chrono::seconds(ttl > INT32_MAX ? 0 : ttl);
+}
+
+bool is_record_for(const ResourceRecord& record, const DomainName& owner, RecordType type) {
+  return record.type == type && record.record_class == kClassInternet && record.owner == owner;
+}
+
+bool has_fitting_size(const ResourceRecord& record) {
+  return (record.type != RecordType::kA || record.rdata.size() == 4) &&
+         (record.type != RecordType::kAaaa || record.rdata.size() == 16);
+}
+
+// RFC 2308 section 5: the lesser of the SOA's TTL and its last field.
+std::optional<std::chrono::seconds> negative_ttl(const Message& message, const DomainName& name) {
+  constexpr std::size_t kShortestSoa = 22;
+  for (const ResourceRecord& record : message.authorities) {
+    if (record.type == RecordType::kSoa && name.is_within(record.owner) &&
+        record.rdata.size() >= kShortestSoa) {
+      const auto minimum = static_cast<std::uint32_t>(ns_get32(record.rdata.last(4).data()));
+      return std::min({sane_ttl(record.ttl), sane_ttl(minimum), limits::kNegativeTtl});
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<ReplyStatus> failure_in_header(const Message& message) {
+  switch (message.response_code()) {
+    case ResponseCode::kNoError: {
+      // A referral, which glibc also takes for a server that will not do the work.
+      constexpr std::uint16_t kAuthoritative = 0x0400;
+      const bool lame = message.answers.empty() &&
+                        !message.has(kAuthoritative | header_flag::kRecursionAvailable);
+      return lame ? std::optional(ReplyStatus::kRefused) : std::nullopt;
+    }
+    case ResponseCode::kNameError:
+      return std::nullopt;
+    case ResponseCode::kServerFailure:
+      return ReplyStatus::kServerFailure;
+    case ResponseCode::kRefused:
+    case ResponseCode::kNotImplemented:
+      return ReplyStatus::kRefused;
+    default:
+      return ReplyStatus::kFormatError;
+  }
+}
+
+std::optional<ReplyStatus> follow_aliases(const Message& message, DomainName& owner, Reply& reply) {
+  for (;;) {
+    const auto alias = std::ranges::find_if(message.answers, [&](const ResourceRecord& record) {
+      return is_record_for(record, owner, RecordType::kCname);
+    });
+    if (alias == message.answers.end()) {
+      return std::nullopt;
+    }
+    const auto target = message.name_in(*alias);
+    if (!target) {
+      return ReplyStatus::kMalformed;
+    }
+    if (reply.aliases.size() == limits::kAliasDepth) {
+      return ReplyStatus::kAliasLoop;
+    }
+    owner = *target;
+    reply.aliases.push_back(owner);
+    reply.ttl = std::min(reply.ttl, sane_ttl(alias->ttl));
+  }
+}
+
+ReplyStatus read_records(const Message& message, Reply& reply) {
+  if (const auto failure = failure_in_header(message)) {
+    return *failure;
+  }
+  DomainName owner = message.question.name;
+  reply.ttl = limits::kTtl;
+  if (const auto failure = follow_aliases(message, owner, reply)) {
+    return *failure;
+  }
+  const bool exists = message.response_code() == ResponseCode::kNoError;
+  for (const ResourceRecord& record : message.answers) {
+    if (exists && is_record_for(record, owner, message.question.type) && has_fitting_size(record)) {
+      reply.records.emplace_back(record.rdata.begin(), record.rdata.end());
+      reply.ttl = std::min(reply.ttl, sane_ttl(record.ttl));
+    }
+  }
+  if (!reply.records.empty()) {
+    return ReplyStatus::kRecords;
+  }
+  const auto ttl = negative_ttl(message, owner);
+  reply.chain_is_open = exists && !ttl && !reply.aliases.empty();
+  if (!reply.chain_is_open) {
+    reply.ttl = std::min(reply.ttl, ttl.value_or(std::chrono::seconds(0)));
+  }
+  return exists ? ReplyStatus::kNoData : ReplyStatus::kNoSuchName;
+}
+
+}  // namespace
+
+std::string_view name_of(ReplyStatus status) {
+  constexpr std::array kNames{"records", "nodata",      "nxdomain",   "servfail",
+                              "refused", "formerr",     "cname-loop", "malformed",
+                              "timeout", "unreachable", "over-limit"};
+  return kNames.at(static_cast<std::size_t>(status));
+}
+
+Reply read_reply(const Question& question, ByteView message, bool trust_authentic_data) {
+  const auto parsed = Message::parse(message);
+  if (!parsed || !parsed->has(header_flag::kResponse) || parsed->has(header_flag::kTruncated) ||
+      parsed->question != question) {
+    return {.status = ReplyStatus::kMalformed};
+  }
+  Reply reply{.authenticated = trust_authentic_data && parsed->has(header_flag::kAuthenticData),
+              .message = Bytes(message.begin(), message.end())};
+  if (!reply.authenticated) {
+    reply.message[3] &= static_cast<std::uint8_t>(~header_flag::kAuthenticData);
+  }
+  reply.status = read_records(*parsed, reply);
+  if (is_failure(reply.status)) {
+    return {.status = reply.status, .message = std::move(reply.message)};
+  }
+  return reply;
+}
+
+}  // namespace hipresolve

@@ -1,0 +1,45 @@
+// What a server said about one question, reduced to the records that answer it.
+#pragma once
+
+#include <chrono>
+#include <string_view>
+#include <vector>
+
+#include "daemon/dns/question.h"
+
+namespace hipresolve {
+
+enum class ReplyStatus : std::uint8_t {
+  kRecords,
+  kNoData,
+  kNoSuchName,
+  // The rest say nothing about the name.
+  kServerFailure,
+  kRefused,  // also NOTIMP, and a server that does not recurse
+  kFormatError,
+  kAliasLoop,  // or a chain past the limit
+  kMalformed,
+  kTimeout,
+  kUnreachable,
+  kOverLimit,  // never sent
+};
+
+constexpr bool is_failure(ReplyStatus status) { return status > ReplyStatus::kNoSuchName; }
+std::string_view name_of(ReplyStatus status);
+
+struct Reply {
+  ReplyStatus status = ReplyStatus::kUnreachable;
+  std::vector<DomainName> aliases;  // the target of each CNAME, in order
+  std::vector<Bytes> records;       // the data of the asked type at the end of that chain
+  std::chrono::seconds ttl{0};      // the shortest of all these, or the negative TTL
+  bool authenticated = false;
+  // The chain ends with neither records nor an SOA: the server may not have followed it.
+  bool chain_is_open = false;
+  bool after_failover = false;  // an earlier server gave no answer
+  Bytes message;                // as received, with AD cleared unless it is believed
+};
+
+// Keeps only the records on the question's CNAME chain.
+Reply read_reply(const Question& question, ByteView message, bool trust_authentic_data);
+
+}  // namespace hipresolve

@@ -1,0 +1,49 @@
+#include "daemon/handoff/claims.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "daemon/limits.h"
+
+namespace hipresolve {
+namespace {
+
+std::pair<bool, bool> rank_of(const Claim& claim) {
+  return {claim.mapping->pinned, claim.mapping->authenticated};
+}
+
+}  // namespace
+
+const SharedMapping& Claims::winner() const {
+  return std::ranges::max_element(claims_, {}, rank_of)->mapping;
+}
+
+Instant Claims::next_withdrawal() const {
+  return std::ranges::min_element(claims_, {}, &Claim::withdraw_at)->withdraw_at;
+}
+
+Claim* Claims::find(const DomainName& name) {
+  const auto found = std::ranges::find_if(
+      claims_, [&](const Claim& claim) { return claim.mapping->name == name; });
+  return found != claims_.end() ? &*found : nullptr;
+}
+
+void Claims::add(Claim claim) {
+  claims_.push_back(std::move(claim));
+  if (claims_.size() <= limits::kNamesPerHit) {
+    return;
+  }
+  // The longest-lived claim stays too, so that the HIT is mapped for as long as anyone was told.
+  const Mapping* winning = winner().get();
+  const Claim* lasting = &*std::ranges::max_element(claims_, {}, &Claim::withdraw_at);
+  claims_.erase(std::ranges::min_element(claims_, {}, [&](const Claim& each) {
+    return std::tuple(each.mapping.get() == winning || &each == lasting, rank_of(each),
+                      each.withdraw_at);
+  }));
+}
+
+void Claims::remove_if(const std::function<bool(const Claim&)>& predicate) {
+  std::erase_if(claims_, predicate);
+}
+
+}  // namespace hipresolve

@@ -1,0 +1,45 @@
+// What a HIP stack is told: a verified identity, and where to send its first packet.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "common/domain_name.h"
+#include "common/hit.h"
+#include "daemon/loop/scheduler.h"
+
+namespace hipresolve {
+
+struct Identity {
+  Hit hit;  // computed from the key
+  HostIdentity key;
+  std::vector<DomainName> rendezvous_servers;
+};
+
+struct Locator {
+  IpAddress address;
+  const DomainName* rendezvous_server = nullptr;  // in its Identity; null for the host itself
+
+  friend bool operator==(const Locator& left, const Locator& right) {
+    const DomainName* first = left.rendezvous_server;
+    const DomainName* second = right.rendezvous_server;
+    return left.address == right.address &&
+           (first == second || (first != nullptr && second != nullptr && *first == *second));
+  }
+};
+
+struct Mapping {
+  DomainName name;                           // as asked for, after search-list expansion
+  std::shared_ptr<const Identity> identity;  // null in opportunistic mode
+  std::vector<Locator> locators;
+  Instant expires;
+  std::optional<IpAddress> lsi;
+  bool authenticated = false;
+  bool pinned = false;
+
+  Hit hit() const { return identity ? identity->hit : Hit(); }
+};
+
+using SharedMapping = std::shared_ptr<const Mapping>;
+
+}  // namespace hipresolve

@@ -1,0 +1,108 @@
+// The mappings that stacks should know, and which stack has taken which.
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "daemon/handoff/claims.h"
+#include "daemon/handoff/lsi_registry.h"
+#include "daemon/handoff/stack.h"
+#include "daemon/limits.h"
+#include "daemon/statistics.h"
+
+namespace hipresolve {
+
+class MappingTable {
+ public:
+  // Lets the connect() that follows a last-moment or TTL-0 answer finish.
+  static constexpr Duration kGrace = 2s;
+
+  struct Progress {
+    bool taken = false;                    // by at least one stack
+    std::optional<Instant> waiting_since;  // when the latest change still open was sent
+    std::optional<IpAddress> lsi;
+  };
+
+  // `on_answers_void` runs when answers already given may no longer hold.
+  MappingTable(Scheduler& scheduler, Statistics& statistics, std::function<void()> on_answers_void);
+
+  // A new stack is told of every mapping.
+  void attach(Stack& stack);
+  void detach(Stack& stack);
+  const std::vector<Stack*>& stacks() const { return stacks_; }
+
+  // Withdraws every mapping if the prefix differs.
+  void set_lsi_prefix(const std::optional<LsiPrefix>& prefix);
+  const std::optional<LsiPrefix>& lsi_prefix() const { return lsis_.prefix(); }
+  void set_observer(std::function<void(const Change&)> observer) {
+    observer_ = std::move(observer);
+  }
+
+  // Records the mapping and tells the stacks what changed. False if the table or the user's share
+  // of it is full.
+  bool offer(const Mapping& mapping, UserId user);
+  // Counts the grace from now, if the mapping has expired already.
+  void hold(const Mapping& mapping);
+  Progress progress(const Mapping& mapping) const;
+  // Calls `wake` from the event loop, once, when the progress may have changed.
+  void await(const Mapping& mapping, std::function<void()> wake);
+  void withdraw_if(const std::function<bool(const Mapping&)>& predicate);
+
+  // By HIT or LSI.
+  SharedMapping find(const IpAddress& address) const;
+  std::vector<SharedMapping> snapshot() const;
+  std::size_t size() const { return entries_.size(); }
+
+ private:
+  // The HIT; or, as all opportunistic mappings have the null HIT, a digest of the name.
+  using Key = IpAddress;
+  struct KeyHash {
+    std::size_t operator()(const Key& key) const noexcept {
+      return static_cast<std::size_t>(keyed_hash(key.bytes()));
+    }
+  };
+  struct Delivery {
+    enum class State : std::uint8_t { kOpen, kTaken, kDeclined };
+    Stack* stack;
+    Instant since;
+    std::uint32_t serial;
+    State state;
+  };
+  struct Entry;
+  using Slot = std::pair<const Key, Entry>;
+  using Agenda = std::multimap<Instant, Slot*>;
+  struct Entry {
+    Claims claims;
+    std::vector<Delivery> deliveries;
+    Agenda::iterator due;
+  };
+
+  static Key key_of(const Mapping& mapping);
+  bool record_claim(Entry& entry, const Mapping& mapping, UserId user);
+  void publish(Slot& slot, const SharedMapping& previous);
+  void announce(Slot& slot, const Change& change);
+  void deliver(Slot& slot, Stack& stack, const Change& change);
+  void retry_declined(Slot& slot);
+  void on_acknowledged(const Key& key, std::uint32_t serial, bool taken);
+  void remove_claims(Slot& slot, const std::function<bool(const Claim&)>& predicate);
+  void schedule(Slot& slot, Instant when);
+  void withdraw_expired();
+  void wake_waiters(const Key& key);
+
+  Scheduler& scheduler_;
+  Statistics& statistics_;
+  std::function<void()> on_answers_void_;
+  std::function<void(const Change&)> observer_;
+  std::vector<Stack*> stacks_;
+  LsiRegistry lsis_;
+  Quota quota_{limits::kMappingsPerUser, limits::kMappings};
+  std::unordered_map<Key, Entry, KeyHash> entries_;
+  Agenda agenda_;
+  Timer expiry_timer_;
+  std::uint32_t next_serial_ = 0;
+  std::multimap<Key, std::function<void()>> waiters_;
+  std::vector<std::function<void()>> woken_;
+  Timer wake_timer_;
+};
+
+}  // namespace hipresolve

@@ -1,0 +1,46 @@
+// Every bound on what the DNS or a local user can make the daemon hold or do.
+// docs/reliability.md says what happens at each.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+
+namespace hipresolve::limits {
+
+using namespace std::chrono_literals;
+
+// What one lookup takes from the DNS.
+inline constexpr std::size_t kHipRecordsPerName = 32;
+inline constexpr std::size_t kServersPerRecord = 16;
+inline constexpr std::size_t kLocatorsPerIdentity = 32;
+inline constexpr std::size_t kAliasDepth = 16;
+inline constexpr std::size_t kQueriesPerLookup = 128;
+inline constexpr auto kLookupTime = 60s;
+inline constexpr auto kTtl = 86400s;
+inline constexpr auto kNegativeTtl = 3600s;
+
+// What the daemon keeps.
+inline constexpr std::size_t kKnownHipNames = 262144;
+inline constexpr std::size_t kMappings = 262144;
+inline constexpr std::size_t kMappingsPerUser = kMappings / 2;
+inline constexpr std::size_t kNamesPerHit = 32;
+inline constexpr std::size_t kScheduledRefreshes = 65536;
+
+// What local users may have under way.
+inline constexpr std::size_t kConnectionsPerUser = 512;
+inline constexpr std::size_t kConnections = 8192;
+inline constexpr std::size_t kLookupsPerUser = 512;
+inline constexpr std::size_t kLookups = 8192;
+inline constexpr std::size_t kQueriesPerUser = 768;
+inline constexpr std::size_t kQueries = 3072;
+inline constexpr auto kRequestWait = 5s;
+inline constexpr auto kIdleTime = 30s;
+inline constexpr std::size_t kControlMessageSize = 16384;
+inline constexpr std::size_t kUnsentOutput = std::size_t{1} << 20;
+
+// Stacks.
+inline constexpr std::size_t kSubscribers = 16;
+inline constexpr auto kSubscriberSilence = 5s;
+inline constexpr std::size_t kQueuedChanges = 2 * kMappings;
+
+}  // namespace hipresolve::limits

@@ -1,0 +1,132 @@
+#include "daemon/resolver/answer.h"
+
+#include <algorithm>
+#include <map>
+
+#include "common/hip_record.h"
+#include "daemon/limits.h"
+
+namespace hipresolve {
+namespace {
+
+using Remarks = std::vector<std::string>;
+
+Result<Identity> verify_record(ByteView rdata, HipVersion version, Remarks& remarks) {
+  auto record = HipRecord::decode(rdata);
+  if (!record) {
+    return tl::unexpected(record.error());
+  }
+  auto key = HostIdentity::check(record->algorithm, record->public_key);
+  const auto hit = key.and_then(
+      [&](const HostIdentity& checked) { return Hit::derive(checked, version, record->hit); });
+  if (!hit) {
+    return tl::unexpected(hit.error());
+  }
+  if (!std::ranges::equal(hit->bytes(), record->hit)) {
+    remarks.push_back(fmt::format("the record's HIT field {} is not its key's; using {}",
+                                  to_hex(record->hit), hit->text()));
+  }
+  return Identity{*hit, std::move(*key), std::move(record->rendezvous_servers)};
+}
+
+// One key in two records is one identity, which each of their servers can reach.
+void merge_servers(Identity& into, Identity from, const DomainName& owner) {
+  for (Identity* identity : {&into, &from}) {
+    if (identity->rendezvous_servers.empty()) {
+      identity->rendezvous_servers.push_back(owner);
+    }
+  }
+  for (DomainName& server : from.rendezvous_servers) {
+    if (std::ranges::find(into.rendezvous_servers, server) == into.rendezvous_servers.end()) {
+      into.rendezvous_servers.push_back(std::move(server));
+    }
+  }
+}
+
+// Servers shuffle their record sets. Sorting makes a refresh of the same set look the same.
+std::vector<std::shared_ptr<const Identity>> verify_records(std::vector<Bytes> records,
+                                                            const DomainName& owner,
+                                                            HipVersion version, Remarks& remarks) {
+  std::ranges::sort(records);
+  if (records.size() > limits::kHipRecordsPerName) {
+    remarks.push_back(fmt::format("using only {} of the name's {} HIP records",
+                                  limits::kHipRecordsPerName, records.size()));
+    records.resize(limits::kHipRecordsPerName);
+  }
+  std::map<Hit, Identity> by_hit;
+  for (const Bytes& rdata : records) {
+    auto identity = verify_record(rdata, version, remarks);
+    if (!identity) {
+      remarks.push_back("skipped a HIP record: " + identity.error());
+    } else if (const auto known = by_hit.find(identity->hit); known != by_hit.end()) {
+      merge_servers(known->second, std::move(*identity), owner);
+    } else {
+      by_hit.emplace(identity->hit, std::move(*identity));
+    }
+  }
+  std::vector<std::shared_ptr<const Identity>> identities;
+  for (auto& [hit, identity] : by_hit) {
+    if (identity.rendezvous_servers.size() > limits::kServersPerRecord) {
+      remarks.push_back(fmt::format("using only the first {} rendezvous servers of {}",
+                                    limits::kServersPerRecord, hit.text()));
+      identity.rendezvous_servers.resize(limits::kServersPerRecord);
+      identity.rendezvous_servers.shrink_to_fit();
+    }
+    identities.push_back(std::make_shared<const Identity>(std::move(identity)));
+  }
+  return identities;
+}
+
+std::size_t footprint_of(std::span<const DomainName> names) {
+  std::size_t bytes = 0;
+  for (const DomainName& name : names) {
+    bytes += sizeof name + name.wire().size();
+  }
+  return bytes;
+}
+
+}  // namespace
+
+Answer::Answer(const Question& question, const Reply& reply, HipVersion version, Instant now)
+    : status(reply.status),
+      authenticated(reply.authenticated),
+      received(now),
+      expires(now + reply.ttl) {
+  Extras extras{.aliases = reply.aliases};
+  if (question.type == RecordType::kHip) {
+    const DomainName& owner = reply.aliases.empty() ? question.name : reply.aliases.back();
+    identities = verify_records(reply.records, owner, version, extras.remarks);
+  } else {
+    addresses.reserve(reply.records.size());
+    for (const Bytes& rdata : reply.records) {
+      addresses.push_back(IpAddress::from_bytes(rdata).value());
+    }
+  }
+  if (!extras.aliases.empty() || !extras.remarks.empty()) {
+    extras_ = std::make_unique<const Extras>(std::move(extras));
+  }
+}
+
+std::span<const DomainName> Answer::aliases() const {
+  return extras_ ? extras_->aliases : std::span<const DomainName>();
+}
+
+std::span<const std::string> Answer::remarks() const {
+  return extras_ ? extras_->remarks : std::span<const std::string>();
+}
+
+std::size_t Answer::footprint() const {
+  constexpr std::size_t kAllocationOverhead = 32;
+  std::size_t bytes = sizeof *this + kAllocationOverhead + addresses.size() * sizeof(IpAddress) +
+                      footprint_of(aliases());
+  for (const auto& identity : identities) {
+    bytes += sizeof *identity + 2 * kAllocationOverhead + identity->key.key().size() +
+             footprint_of(identity->rendezvous_servers);
+  }
+  for (const std::string& remark : remarks()) {
+    bytes += kAllocationOverhead + remark.capacity();
+  }
+  return bytes;
+}
+
+}  // namespace hipresolve

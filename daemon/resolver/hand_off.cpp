@@ -1,0 +1,56 @@
+#include "daemon/resolver/hand_off.h"
+
+#include <algorithm>
+
+namespace hipresolve {
+namespace {
+
+bool is_reachable(const Peer& peer) { return !peer.mapping.locators.empty(); }
+
+// Until when the stacks may still take the mapping. Counted from the change, so that one hung
+// stack does not delay lookup after lookup.
+Instant open_until(const LookupContext& context, const Peer& peer) {
+  const auto since = context.table.progress(peer.mapping).waiting_since;
+  return since && is_reachable(peer) ? *since + context.settings.handoff_wait : Instant::min();
+}
+
+}  // namespace
+
+Task<bool> hand_off(LookupContext& context, std::vector<Peer>& peers) {
+  Inquiry& inquiry = context.inquiry;
+  MappingTable& table = context.table;
+  // The lookup is about to be repeated; an expired record must not reach a stack first.
+  if (!inquiry.commit_to_answers()) {
+    co_return false;
+  }
+  for (const Peer& peer : peers) {
+    if (is_reachable(peer) && !table.offer(peer.mapping, context.request.user)) {
+      co_return false;
+    }
+  }
+
+  const Instant latest = inquiry.now() + context.settings.handoff_wait;
+  for (const Peer& peer : peers) {
+    while (inquiry.now() < std::min(latest, open_until(context, peer))) {
+      table.await(peer.mapping, inquiry.waker());
+      const Instant wake_at = std::min(latest, inquiry.now() + MappingTable::kGrace / 2);
+      co_await inquiry.sleep(std::min(wake_at, open_until(context, peer)));
+      for (const Peer& each : peers) {
+        table.hold(each.mapping);
+      }
+    }
+  }
+
+  for (Peer& peer : peers) {
+    const MappingTable::Progress progress = table.progress(peer.mapping);
+    peer.taken = progress.taken && is_reachable(peer);
+    peer.mapping.lsi = progress.lsi;
+    if (context.request.explain) {
+      inquiry.note("hand-off of {}: {}", peer.mapping.hit().text(),
+                   peer.taken ? "taken" : "not taken");
+    }
+  }
+  co_return true;
+}
+
+}  // namespace hipresolve

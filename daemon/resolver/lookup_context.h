@@ -1,0 +1,18 @@
+// What the steps of one lookup share.
+#pragma once
+
+#include "daemon/handoff/mapping_table.h"
+#include "daemon/resolver/inquiry.h"
+
+namespace hipresolve {
+
+struct LookupContext {
+  const Request& request;
+  const ResolverSettings& settings;
+  Inquiry& inquiry;
+  Querier& querier;
+  MappingTable& table;
+  bool hip_was_slow = false;  // later candidates then waste less time on it
+};
+
+}  // namespace hipresolve

@@ -1,0 +1,40 @@
+// What the administrator wants done about HIP for a given name.
+#pragma once
+
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "common/domain_name.h"
+#include "common/hit.h"
+
+namespace hipresolve {
+
+// From lenient to strict.
+enum class Policy : std::uint8_t { kOff, kPrefer, kOpportunistic, kRequire };
+
+std::string_view name_of(Policy policy);
+
+struct Rule {
+  Policy policy = Policy::kOff;
+  std::optional<std::vector<Hit>> pins;  // if set, no other HIT is accepted
+  bool is_default = true;
+
+  bool admits(const Hit& hit) const;
+  // Takes the stricter policy, and only the pins that both accept.
+  void tighten(const Rule& other);
+};
+
+struct PolicyTable {
+  Policy default_policy = Policy::kPrefer;
+  std::unordered_map<DomainName, Policy> domains;
+  std::unordered_map<DomainName, std::vector<Hit>> pins;
+
+  Rule rule_for(const DomainName& name) const;
+  // What follows a typed name through the search list.
+  Rule rule_for_typed(const DomainName& name) const;
+  // Each name that a CNAME leads through adds its own rule.
+  void tighten(Rule& rule, std::span<const DomainName> aliases) const;
+};
+
+}  // namespace hipresolve

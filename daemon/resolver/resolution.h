@@ -1,0 +1,80 @@
+// What the resolver is asked, and what it answers.
+#pragma once
+
+#include <string>
+
+#include "daemon/handoff/mapping.h"
+#include "daemon/quota.h"
+#include "daemon/resolver/policy.h"
+
+namespace hipresolve {
+
+enum class AddressFamily : std::uint8_t { kAny, kV4, kV6 };
+
+struct Request {
+  enum class Purpose : std::uint8_t {
+    kConnect,
+    // One of the A and AAAA queries that a DNS client races: no plain address beside a HIT.
+    kConnectByDns,
+    // Stacks ask these in the middle of a hand-off, so they neither start nor wait for one.
+    kLocators,
+    kIdentities,
+  };
+
+  std::string name;  // as typed
+  AddressFamily family = AddressFamily::kAny;
+  Purpose purpose = Purpose::kConnect;
+  UserId user = 0;
+  bool explain = false;  // keep a trace, and find locators even where the answer needs none
+};
+
+enum class Verdict : std::uint8_t {
+  kAddresses,
+  kHits,
+  kLsis,
+  kLocators,
+  kIdentities,
+  // The rest carry no result.
+  kNotFound,
+  kNoData,
+  kTryAgain,
+  kUnrecoverable,
+  kNoOpinion,
+};
+
+constexpr bool is_found(Verdict verdict) { return verdict < Verdict::kNotFound; }
+std::string_view name_of(Verdict verdict);
+
+struct Peer {
+  Mapping mapping;
+  bool taken = false;
+};
+
+struct TraceStep {
+  Duration elapsed;
+  std::string_view kind;  // "query", "answer" or "decision"
+  std::string text;
+};
+
+struct Resolution {
+  Verdict verdict = Verdict::kTryAgain;
+  std::string_view reason;
+  Policy policy = Policy::kOff;
+  DomainName name;                  // the candidate that decided
+  std::vector<DomainName> aliases;  // the CNAME targets from there
+  std::vector<IpAddress> addresses;
+  std::vector<Peer> peers;
+  bool used_network = false;
+
+  Instant expires = Instant::min();
+  // Until then, asking again gives the same answer and tells the resolver nothing new.
+  Instant reusable_until = Instant::min();
+
+  std::vector<std::string> remarks;
+  std::vector<TraceStep> trace;
+
+  // As glibc gives them: the canonical name, then the names that led to it.
+  std::vector<std::string> host_names() const;
+};
+
+}  // namespace hipresolve

@@ -1,0 +1,26 @@
+// Everything that decides how a name is looked up.
+#pragma once
+
+#include "daemon/dns/search_list.h"
+#include "daemon/loop/scheduler.h"
+#include "daemon/resolver/policy.h"
+
+namespace hipresolve {
+
+enum class QueryOrder { kHipFirst, kParallel };
+
+struct ResolverSettings {
+  QueryOrder query_order = QueryOrder::kHipFirst;
+  bool require_dnssec = false;
+  HipVersion hip_version = HipVersion::kV2;
+  Duration handoff_wait = 1s;
+  std::size_t cache_bytes = std::size_t{128} << 20;
+  PolicyTable policy;
+
+  // From the system, not from the settings file.
+  SearchList search;
+  bool no_aaaa = false;
+  std::optional<DomainName> host_name;
+};
+
+}  // namespace hipresolve

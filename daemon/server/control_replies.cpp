@@ -1,0 +1,167 @@
+#include "daemon/server/control_replies.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+namespace hipresolve {
+namespace {
+
+template <typename Range, typename Convert>
+Json array_of(const Range& items, Convert convert) {
+  Json array = Json::array();
+  for (const auto& item : items) {
+    array.push_back(convert(item));
+  }
+  return array;
+}
+
+template <typename Range>
+Json texts_of(const Range& items) {
+  return array_of(items, [](const auto& item) { return item.text(); });
+}
+
+template <typename Map>
+Json object_of(const Map& counts) {
+  Json object = Json::object();
+  for (const auto& [label, count] : counts) {
+    if constexpr (std::is_integral_v<typename Map::mapped_type>) {
+      object[std::string(label)] = count;
+    } else {
+      object[std::string(label)] = object_of(count);
+    }
+  }
+  return object;
+}
+
+double milliseconds_in(Duration duration) { return static_cast<double>(duration.count()) / 1e3; }
+double seconds_in(Duration duration) { return static_cast<double>(duration.count()) / 1e6; }
+
+const char* source_of(const Resolution& resolution) {
+  return resolution.used_network ? "network" : "cache";
+}
+
+Json stacks_json(const DaemonState& state) {
+  std::vector<const Stack*> stacks(state.table.stacks().begin(), state.table.stacks().end());
+  for (const auto& entry : state.stacks.entries()) {
+    if (std::ranges::count(stacks, entry.stack.get()) == 0) {
+      stacks.push_back(entry.stack.get());
+    }
+  }
+  return array_of(stacks, [&](const Stack* stack) {
+    return Json{{"kind", stack->kind()},
+                {"target", printable(stack->target())},
+                {"connected", std::ranges::count(state.table.stacks(), stack) > 0}};
+  });
+}
+
+Json latency_json(const LatencyHistogram& histogram) {
+  Json buckets = Json::array();
+  std::uint64_t count = 0;
+  for (std::size_t i = 0; i < histogram.buckets.size(); ++i) {
+    count += histogram.buckets[i];
+    const bool bounded = i < LatencyHistogram::kUpperBounds.size();
+    buckets.push_back(
+        {{"at_most_s", bounded ? Json(seconds_in(LatencyHistogram::kUpperBounds[i])) : Json()},
+         {"count", count}});
+  }
+  return {{"count", count}, {"sum_s", seconds_in(histogram.sum)}, {"buckets", buckets}};
+}
+
+}  // namespace
+
+Json resolution_json(const Request& request, const Resolution& resolution, bool with_trace,
+                     Instant now) {
+  const bool reached_a_name = !resolution.name.is_root();
+  const bool has_name = is_found(resolution.verdict) || !resolution.peers.empty();
+  Json json;
+  json["name"] = printable(request.name);
+  json["canonical_name"] = has_name ? Json(resolution.host_names().front()) : Json();
+  json["result"] = name_of(resolution.verdict);
+  json["reason"] = resolution.reason;
+  json["addresses"] = texts_of(resolution.addresses);
+  json["identities"] = array_of(resolution.peers, [&](const Peer& peer) {
+    return Json{{"mapping", json_of(peer.mapping, {now})}, {"taken", peer.taken}};
+  });
+  json["policy"] = reached_a_name ? Json(name_of(resolution.policy)) : Json();
+  json["ttl"] = whole<std::chrono::seconds>(resolution.expires - now);
+  json["source"] = source_of(resolution);
+  json["remarks"] = resolution.remarks;
+  if (with_trace) {
+    json["trace"] = array_of(resolution.trace, [](const TraceStep& step) {
+      return Json{
+          {"elapsed_ms", milliseconds_in(step.elapsed)}, {"kind", step.kind}, {"text", step.text}};
+    });
+  }
+  return json;
+}
+
+Json lookup_event_json(const Request& request, const Resolution& resolution, Duration elapsed) {
+  Json json;
+  json["name"] = printable(request.name);
+  json["uid"] = request.user != kListenerUser ? Json(request.user) : Json();
+  json["result"] = name_of(resolution.verdict);
+  json["addresses"] = texts_of(resolution.addresses);
+  json["source"] = source_of(resolution);
+  json["elapsed_ms"] = milliseconds_in(elapsed);
+  return json;
+}
+
+Json cache_item_json(const Cache::Item& item, Instant now) {
+  const Answer& answer = *item.answer;
+  Json json;
+  json["name"] = item.question.name.lower_case().text();
+  json["type"] = name_of(item.question.type);
+  json["status"] = name_of(answer.status);
+  json["ttl"] = whole<std::chrono::seconds>(answer.expires - now);
+  json["authenticated"] = answer.authenticated;
+  json["aliases"] = texts_of(answer.aliases());
+  json["records"] =
+      answer.identities.empty()
+          ? texts_of(answer.addresses)
+          : array_of(answer.identities, [](const auto& identity) { return identity->hit.text(); });
+  return json;
+}
+
+Json status_json(const DaemonState& state) {
+  const ResolverSettings& settings = state.resolver.settings();
+  const auto& lsi_prefix = state.table.lsi_prefix();
+  Json json;
+  json["version"] = HIPRESOLVE_VERSION;
+  json["pid"] = getpid();
+  json["uptime_s"] = whole<std::chrono::seconds>(state.uptime);
+  json["servers"] = array_of(state.dns.options().servers, [&](const Endpoint& server) {
+    return Json{{"address", server.text()}, {"trusted", state.dns.trusts(server)}};
+  });
+  json["search"] = texts_of(settings.search.domains);
+  json["query_order"] = settings.query_order == QueryOrder::kParallel ? "parallel" : "hip-first";
+  json["dnssec"] = settings.require_dnssec ? "require" : "allow";
+  json["hip_version"] = static_cast<int>(settings.hip_version);
+  json["lsi_prefix"] = lsi_prefix ? Json(lsi_prefix->text()) : Json();
+  json["default_policy"] = name_of(settings.policy.default_policy);
+  json["listeners"] = texts_of(state.listeners);
+  json["stacks"] = stacks_json(state);
+  json["cached_names"] = state.resolver.cache().size();
+  json["mappings"] = state.table.size();
+  return json;
+}
+
+Json statistics_json(const Statistics& statistics, const Resolver& resolver,
+                     const MappingTable& table) {
+  Json json;
+  json["cache_hits"] = statistics.cache_hits;
+  json["cache_misses"] = statistics.cache_misses;
+  json["refreshes"] = statistics.refreshes;
+  json["lookups"] = object_of(statistics.lookups);
+  json["queries"] = object_of(statistics.queries);
+  json["handoffs"] = object_of(statistics.handoffs);
+  json["refusals"] = object_of(statistics.refusals);
+  json["latency"] = latency_json(statistics.latency);
+  json["cached_names"] = resolver.cache().size();
+  json["cache_bytes"] = resolver.cache().bytes();
+  json["mappings"] = table.size();
+  json["lookups_under_way"] = resolver.lookups_under_way();
+  return json;
+}
+
+}  // namespace hipresolve

@@ -1,0 +1,201 @@
+#include "daemon/server/dns_listener.h"
+
+#include <systemd/sd-daemon.h>
+
+#include <algorithm>
+
+#include "daemon/server/stream.h"
+#include "posix/files.h"
+
+namespace hipresolve {
+namespace {
+
+constexpr std::size_t kLargestQuery = 4096;
+constexpr std::size_t kQueriesPerConnection = 16;  // at a time
+
+Result<FileDescriptor> open_port(const Endpoint& endpoint, int type) {
+  const SocketAddress address = SocketAddress::of(endpoint);
+  FileDescriptor port(socket(address.family(), type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  const int on = 1;
+  if (type == SOCK_STREAM) {
+    setsockopt(port.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+  }
+  if (bind(port.get(), address.get(), address.size) != 0 ||
+      (type == SOCK_STREAM && listen(port.get(), SOMAXCONN) != 0)) {
+    const std::string cause = errno_text();
+    return fail("cannot listen on {}: {}", endpoint.text(), cause);
+  }
+  return port;
+}
+
+}  // namespace
+
+struct DnsListener::Port {
+  Endpoint endpoint;
+  bool passed;
+  std::shared_ptr<FileDescriptor> datagram_socket;
+  Watch datagram_watch;
+  std::unique_ptr<Acceptor> acceptor;
+};
+
+// Queries may overlap, and are answered as they finish (RFC 7766).
+class DnsListener::TcpClient : public std::enable_shared_from_this<TcpClient> {
+ public:
+  TcpClient(DnsListener& listener, FileDescriptor socket, Quota::Share share,
+            std::function<void()> on_closed)
+      : listener_(listener),
+        stream_(listener.context_.loop, std::move(socket), std::move(share),
+                {.on_data =
+                     [this](std::string_view data) {
+                       input_ += data;
+                       serve_queries();
+                     },
+                 .on_progress = [this] { serve_queries(); },
+                 .on_closed = std::move(on_closed)}) {}
+
+ private:
+  bool has_room() const { return open_queries_ < kQueriesPerConnection && stream_.unsent() == 0; }
+
+  void serve_queries() {
+    while (has_room() && !stream_.is_closing() && serve_next_query()) {
+    }
+    stream_.set_reading(has_room());
+    if (stream_.input_ended() && open_queries_ == 0 && stream_.unsent() == 0) {
+      stream_.close();
+    }
+  }
+
+  bool serve_next_query() {
+    ByteReader reader(as_bytes(input_));
+    const auto size = reader.take_u16();
+    const auto query = size ? reader.take(*size) : std::nullopt;
+    if (!query) {
+      if (size > kLargestQuery) {
+        stream_.close();
+      }
+      return false;
+    }
+    ++open_queries_;
+    stream_.restart_idle_timer();
+    listener_.context_.resolv_conf.check();
+    const auto send = [weak = weak_from_this()](ByteView response) {
+      if (const auto client = weak.lock()) {
+        client->send_response(response);
+      }
+    };
+    if (!listener_.responder_.respond(*query, DnsResponse::Transport::kTcp, send)) {
+      stream_.close();
+    }
+    input_.erase(0, 2 + query->size());
+    return true;
+  }
+
+  void send_response(ByteView response) {
+    Bytes framed;
+    append_u16(framed, static_cast<std::uint16_t>(response.size()));
+    append(framed, response);
+    stream_.send(as_text(framed));
+    --open_queries_;
+    stream_.nudge();
+  }
+
+  DnsListener& listener_;
+  std::string input_;
+  std::size_t open_queries_ = 0;
+  Stream stream_;
+};
+
+DnsListener::DnsListener(ServerContext context, Upstream& upstream, Sockets passed)
+    : context_(context), responder_(context.loop, context.resolver, upstream) {
+  for (FileDescriptor& socket : passed) {
+    serve(std::move(socket), true);
+  }
+}
+
+DnsListener::~DnsListener() = default;
+
+Result<DnsListener::Sockets> DnsListener::prepare(const std::vector<Endpoint>& wanted) const {
+  Sockets opened;
+  for (const Endpoint& endpoint : wanted) {
+    if (std::ranges::count(endpoints(), endpoint) > 0) {
+      continue;
+    }
+    for (const int type : {SOCK_DGRAM, SOCK_STREAM}) {
+      auto port = open_port(endpoint, type);
+      if (!port) {
+        return tl::unexpected(port.error());
+      }
+      opened.push_back(std::move(*port));
+    }
+  }
+  return opened;
+}
+
+void DnsListener::commit(const std::vector<Endpoint>& wanted, Sockets opened) {
+  std::erase_if(ports_, [&](const auto& port) {
+    return !port->passed && std::ranges::count(wanted, port->endpoint) == 0;
+  });
+  for (FileDescriptor& socket : opened) {
+    serve(std::move(socket), false);
+  }
+}
+
+std::vector<Endpoint> DnsListener::endpoints() const {
+  std::vector<Endpoint> endpoints;
+  for (const auto& port : ports_) {
+    if (std::ranges::count(endpoints, port->endpoint) == 0) {
+      endpoints.push_back(port->endpoint);
+    }
+  }
+  return endpoints;
+}
+
+void DnsListener::serve(FileDescriptor socket, bool passed) {
+  SocketAddress address;
+  getsockname(socket.get(), address.get(), &address.size);
+  const auto endpoint = address.endpoint();
+  if (!endpoint || !endpoint->address.is_loopback()) {
+    throw std::runtime_error(
+        "systemd passed a socket that is neither in the runtime directory nor on loopback");
+  }
+  Port& port = *ports_.emplace_back(std::make_unique<Port>(Port{*endpoint, passed}));
+  if (sd_is_socket(socket.get(), AF_UNSPEC, SOCK_STREAM, 1) > 0) {
+    port.acceptor = std::make_unique<Acceptor>(
+        context_.loop, std::move(socket),
+        [this](FileDescriptor client) { on_tcp_client(std::move(client)); });
+    return;
+  }
+  port.datagram_socket = std::make_shared<FileDescriptor>(std::move(socket));
+  port.datagram_watch = context_.loop.watch_descriptor(
+      port.datagram_socket->get(), EPOLLIN,
+      [this, &port](std::uint32_t) { receive_datagram(port.datagram_socket); });
+}
+
+void DnsListener::receive_datagram(const std::shared_ptr<FileDescriptor>& socket) {
+  std::array<std::uint8_t, kLargestQuery> query;
+  SocketAddress client;
+  const ssize_t size =
+      recvfrom(socket->get(), query.data(), query.size(), 0, client.get(), &client.size);
+  if (size <= 0) {
+    return;
+  }
+  context_.resolv_conf.check();
+  responder_.respond(ByteView(query).first(size), DnsResponse::Transport::kUdp,
+                     [weak = std::weak_ptr(socket), client](ByteView response) {
+                       if (const auto open = weak.lock()) {
+                         sendto(open->get(), response.data(), response.size(), 0, client.get(),
+                                client.size);
+                       }
+                     });
+}
+
+void DnsListener::on_tcp_client(FileDescriptor socket) {
+  if (auto share = context_.admit(kListenerUser)) {
+    const int descriptor = socket.get();
+    clients_[descriptor] =
+        std::make_shared<TcpClient>(*this, std::move(socket), std::move(*share),
+                                    [this, descriptor] { clients_.erase(descriptor); });
+  }
+}
+
+}  // namespace hipresolve

@@ -1,0 +1,39 @@
+// The UDP and TCP sockets of the DNS listener.
+#pragma once
+
+#include <map>
+
+#include "daemon/server/acceptor.h"
+#include "daemon/server/dns_responder.h"
+#include "daemon/server/server_context.h"
+
+namespace hipresolve {
+
+class DnsListener {
+ public:
+  using Sockets = std::vector<FileDescriptor>;
+
+  // `passed` come from systemd, and stay whatever the settings say.
+  DnsListener(ServerContext context, Upstream& upstream, Sockets passed);
+  ~DnsListener();
+
+  // Opens the sockets that are not open yet, but serves nothing on them.
+  Result<Sockets> prepare(const std::vector<Endpoint>& wanted) const;
+  void commit(const std::vector<Endpoint>& wanted, Sockets opened);
+  std::vector<Endpoint> endpoints() const;
+
+ private:
+  struct Port;
+  class TcpClient;
+
+  void serve(FileDescriptor socket, bool passed);
+  void receive_datagram(const std::shared_ptr<FileDescriptor>& socket);
+  void on_tcp_client(FileDescriptor socket);
+
+  ServerContext context_;
+  DnsResponder responder_;
+  std::vector<std::unique_ptr<Port>> ports_;
+  std::map<int, std::shared_ptr<TcpClient>> clients_;  // by descriptor
+};
+
+}  // namespace hipresolve

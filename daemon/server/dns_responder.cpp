@@ -1,0 +1,130 @@
+#include "daemon/server/dns_responder.h"
+
+#include <arpa/nameser.h>
+
+#include <algorithm>
+
+namespace hipresolve {
+namespace {
+
+// For a query whose question cannot be echoed.
+Bytes header_only_reply(ByteView query, ResponseCode code) {
+  Bytes reply(query.begin(), query.begin() + 2);
+  append_u16(reply, static_cast<std::uint16_t>(header_flag::kResponse |
+                                               (ns_get16(&query[2]) & header_flag::kOpcodeMask) |
+                                               static_cast<std::uint16_t>(code)));
+  reply.resize(kDnsHeaderSize);
+  return reply;
+}
+
+// The address that a name under in-addr.arpa or ip6.arpa stands for.
+std::optional<IpAddress> reversed_address(const DomainName& name) {
+  std::vector<std::string> labels;
+  for (DomainName rest = name.lower_case(); !rest.is_root(); rest = rest.parent()) {
+    labels.emplace_back(as_text(rest.wire().subspan(1, rest.wire().front())));
+  }
+  std::ranges::reverse(labels);
+  const bool v4 = labels.size() == 6 && labels[0] == "arpa" && labels[1] == "in-addr";
+  const bool v6 = labels.size() == 34 && labels[0] == "arpa" && labels[1] == "ip6";
+  std::string text;
+  for (std::size_t i = 2; i < labels.size(); ++i) {
+    if (!v4 && !(v6 && labels[i].size() == 1)) {
+      return std::nullopt;
+    }
+    const bool starts_group = i > 2 && (v4 || i % 4 == 2);
+    text += (starts_group ? (v4 ? "." : ":") : "") + labels[i];
+  }
+  const auto address = IpAddress::parse(text);
+  return address && address->is_v4() == v4 ? std::optional(*address) : std::nullopt;
+}
+
+ResponseCode code_for(const Resolution& resolution) {
+  switch (resolution.verdict) {
+    case Verdict::kNotFound:
+      return ResponseCode::kNameError;
+    case Verdict::kNoData:
+      return ResponseCode::kNoError;
+    case Verdict::kUnrecoverable:
+      // An alias whose target has only the other family is no fault in DNS terms.
+      return resolution.aliases.empty() ? ResponseCode::kServerFailure : ResponseCode::kNoError;
+    default:
+      return ResponseCode::kServerFailure;
+  }
+}
+
+}  // namespace
+
+bool DnsResponder::respond(ByteView message, DnsResponse::Transport transport,
+                           DnsResponse::Send send) {
+  if (message.size() < kDnsHeaderSize || (ns_get16(&message[2]) & header_flag::kResponse) != 0) {
+    return false;
+  }
+  const auto query = Message::parse(message);
+  const bool is_query = (ns_get16(&message[2]) & header_flag::kOpcodeMask) == 0;
+  if (!query || !is_query) {
+    send(header_only_reply(message,
+                           is_query ? ResponseCode::kFormatError : ResponseCode::kNotImplemented));
+    return true;
+  }
+  const DnsResponse response(*query, transport, std::move(send));
+  const Question& question = query->question;
+  const auto type = static_cast<int>(question.type);
+  const bool internet = question.record_class == kClassInternet;
+  if (query->edns && (query->edns->ttl >> 16 & 0xFF) != 0) {
+    response.send_code(ResponseCode::kBadVersion);
+  } else if (type == ns_t_axfr || type == ns_t_ixfr) {
+    response.send_code(ResponseCode::kRefused);
+  } else if (internet && question.type == RecordType::kPtr) {
+    answer_pointer(response);
+  } else if (internet && question.name.is_host_name() &&
+             (question.type == RecordType::kA || question.type == RecordType::kAaaa ||
+              question.type == RecordType::kHip)) {
+    answer_name(response);
+  } else {
+    forward(response);
+  }
+  return true;
+}
+
+void DnsResponder::answer_name(const DnsResponse& response) {
+  const RecordType type = response.question().type;
+  Request request{.name = response.question().name.absolute_text(),
+                  .family = type == RecordType::kA ? AddressFamily::kV4 : AddressFamily::kV6,
+                  .purpose = type == RecordType::kHip ? Request::Purpose::kIdentities
+                                                      : Request::Purpose::kConnectByDns,
+                  .user = kListenerUser};
+  resolver_.resolve(std::move(request), [this, response](const Resolution& resolution) {
+    conclude(response, resolution);
+  });
+}
+
+void DnsResponder::answer_pointer(const DnsResponse& response) {
+  const auto address = reversed_address(response.question().name);
+  conclude(response,
+           address ? resolver_.reverse(*address) : Resolution{.verdict = Verdict::kNoOpinion});
+}
+
+void DnsResponder::conclude(const DnsResponse& response, const Resolution& resolution) {
+  if (is_found(resolution.verdict)) {
+    response.send_records(resolution, scheduler_.now());
+  } else if (resolution.verdict == Verdict::kNoOpinion) {
+    forward(response);
+  } else {
+    response.send_code(code_for(resolution));
+  }
+}
+
+void DnsResponder::forward(const DnsResponse& response) {
+  const auto relay = [response](Reply reply) {
+    if (reply.message.empty()) {
+      response.send_code(ResponseCode::kServerFailure);
+    } else {
+      response.relay(std::move(reply.message));
+    }
+  };
+  if (!upstream_.ask(response.question(), response.options(), kListenerUser, relay)) {
+    response.send_code(ResponseCode::kServerFailure);
+  }
+}
+
+}  // namespace hipresolve

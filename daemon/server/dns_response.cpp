@@ -1,0 +1,131 @@
+#include "daemon/server/dns_response.h"
+
+#include <arpa/nameser.h>
+
+#include <algorithm>
+
+#include "common/hip_record.h"
+#include "daemon/handoff/openhip_keys.h"
+
+namespace hipresolve {
+namespace {
+
+// OpenHIP's HIP query has these flags, meant as RD but in the wrong byte order, and no EDNS. It
+// cannot use TCP, and reads this much of a datagram.
+constexpr std::uint16_t kOpenHipFlags = 0x0001;
+constexpr std::size_t kOpenHipBuffer = 1024;
+
+std::size_t size_limit_for(const Message& query, DnsResponse::Transport transport) {
+  if (transport == DnsResponse::Transport::kTcp) {
+    return NS_MAXMSG;
+  }
+  if (query.edns) {
+    return std::clamp<std::size_t>(query.edns->record_class, NS_PACKETSZ, 4096);
+  }
+  return query.flags == kOpenHipFlags ? kOpenHipBuffer : NS_PACKETSZ;
+}
+
+// With the computed HIT in place of the published one.
+Bytes rdata_of(const Identity& identity) {
+  const ByteView hit = identity.hit.bytes();
+  const ByteView key = identity.key.key();
+  return HipRecord{identity.key.algorithm(), Bytes(hit.begin(), hit.end()),
+                   Bytes(key.begin(), key.end()), identity.rendezvous_servers}
+      .encode()
+      .value_or(Bytes());
+}
+
+}  // namespace
+
+DnsResponse::DnsResponse(const Message& query, Transport transport, Send send)
+    : id_(query.id),
+      query_flags_(query.flags),
+      question_(query.question),
+      options_{.edns = query.edns.has_value(),
+               .dnssec_ok = query.edns && (query.edns->ttl & NS_OPT_DNSSEC_OK) != 0,
+               .checking_disabled = query.has(header_flag::kCheckingDisabled)},
+      size_limit_(size_limit_for(query, transport)),
+      send_(std::move(send)) {}
+
+void DnsResponse::send_code(ResponseCode code, std::uint16_t extra_flags) const {
+  const auto value = static_cast<std::uint16_t>(code);
+  MessageWriter writer = begin(extra_flags | (value & header_flag::kResponseCodeMask));
+  if (options_.edns) {
+    writer.add_edns(options_.dnssec_ok, static_cast<std::uint8_t>(value >> 4));
+  }
+  send_(writer.bytes());
+}
+
+void DnsResponse::send_records(const Resolution& resolution, Instant now) const {
+  const std::uint32_t ttl = whole<std::chrono::seconds>(resolution.expires - now);
+  const RecordType type = question_.type;
+  if (type == RecordType::kHip && query_flags_ == kOpenHipFlags) {
+    send_to_openhip(resolution, ttl);
+    return;
+  }
+  MessageWriter writer = begin(0);
+  const DomainName* owner = &question_.name;
+  for (const DomainName& alias : resolution.aliases) {
+    writer.add_answer(*std::exchange(owner, &alias), RecordType::kCname, ttl, alias.wire());
+  }
+  if (type == RecordType::kPtr) {
+    writer.add_answer(*owner, type, ttl, resolution.name.wire());
+  } else if (type == RecordType::kHip) {
+    for (const Peer& peer : resolution.peers) {
+      writer.add_answer(*owner, type, ttl, rdata_of(*peer.mapping.identity));
+    }
+  } else {
+    for (const IpAddress& address : resolution.addresses) {
+      writer.add_answer(*owner, type, ttl, address.bytes());
+    }
+  }
+  finish(std::move(writer));
+}
+
+void DnsResponse::relay(Bytes reply) const {
+  if (reply.size() > size_limit_) {
+    send_code(ResponseCode::kNoError, header_flag::kTruncated);
+    return;
+  }
+  ns_put16(id_, reply.data());
+  // Only a client that shows it knows the bit may see it (RFC 6840 section 5.8).
+  if (!options_.dnssec_ok && (query_flags_ & header_flag::kAuthenticData) == 0) {
+    reply[3] &= static_cast<std::uint8_t>(~header_flag::kAuthenticData);
+  }
+  send_(reply);
+}
+
+MessageWriter DnsResponse::begin(std::uint16_t flags) const {
+  const std::uint16_t echoed =
+      query_flags_ & (header_flag::kRecursionDesired | header_flag::kCheckingDisabled);
+  return {id_,
+          static_cast<std::uint16_t>(header_flag::kResponse | header_flag::kRecursionAvailable |
+                                     echoed | flags),
+          question_};
+}
+
+void DnsResponse::finish(MessageWriter writer) const {
+  if (options_.edns) {
+    writer.add_edns(options_.dnssec_ok);
+  }
+  if (writer.bytes().size() > size_limit_) {
+    send_code(ResponseCode::kNoError, header_flag::kTruncated);
+  } else {
+    send_(writer.bytes());
+  }
+}
+
+// It reads only the first record, and only with a compressed owner name: so no CNAME either.
+void DnsResponse::send_to_openhip(const Resolution& resolution, std::uint32_t ttl) const {
+  for (const Peer& peer : resolution.peers) {
+    MessageWriter writer = begin(0);
+    writer.add_answer(question_.name, RecordType::kHip, ttl, rdata_of(*peer.mapping.identity));
+    if (openhip_can_use(peer.mapping.identity->key) && writer.bytes().size() <= size_limit_) {
+      finish(std::move(writer));
+      return;
+    }
+  }
+  send_code(ResponseCode::kNoError);
+}
+
+}  // namespace hipresolve

@@ -1,0 +1,40 @@
+// The response to one query of the listener: what it must echo, and how much it may hold.
+#pragma once
+
+#include <functional>
+
+#include "daemon/dns/message.h"
+#include "daemon/resolver/resolution.h"
+
+namespace hipresolve {
+
+class DnsResponse {
+ public:
+  enum class Transport { kUdp, kTcp };
+  using Send = std::function<void(ByteView)>;
+
+  DnsResponse(const Message& query, Transport transport, Send send);
+
+  const Question& question() const { return question_; }
+  const QueryOptions& options() const { return options_; }
+
+  // None of these ever sets AD: the daemon made the answer, and nobody signed that.
+  void send_code(ResponseCode code, std::uint16_t extra_flags = 0) const;
+  void send_records(const Resolution& resolution, Instant now) const;
+  // An upstream server's own reply, whose AD stands if it was believed.
+  void relay(Bytes reply) const;
+
+ private:
+  MessageWriter begin(std::uint16_t flags) const;
+  void finish(MessageWriter writer) const;
+  void send_to_openhip(const Resolution& resolution, std::uint32_t ttl) const;
+
+  std::uint16_t id_;
+  std::uint16_t query_flags_;
+  Question question_;
+  QueryOptions options_;
+  std::size_t size_limit_;
+  Send send_;
+};
+
+}  // namespace hipresolve

@@ -1,0 +1,25 @@
+// What the NSS socket, the control socket and the DNS listener all work with.
+#pragma once
+
+#include "daemon/dns/resolv_conf_watcher.h"
+#include "daemon/resolver/resolver.h"
+
+namespace hipresolve {
+
+struct ServerContext {
+  EventLoop& loop;
+  Resolver& resolver;
+  ResolvConfWatcher& resolv_conf;
+  Quota& connections;
+  Statistics& statistics;
+
+  std::optional<Quota::Share> admit(UserId user) const {
+    auto share = connections.take(user);
+    if (!share) {
+      ++statistics.refusals["connections"];
+    }
+    return share;
+  }
+};
+
+}  // namespace hipresolve

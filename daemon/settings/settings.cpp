@@ -1,0 +1,242 @@
+#include "daemon/settings/settings.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "daemon/handoff/command_template.h"
+#include "daemon/logging.h"
+#include "daemon/settings/toml_reader.h"
+#include "posix/files.h"
+
+namespace hipresolve {
+namespace {
+
+constexpr std::size_t kLargestSettingsFile = std::size_t{4} << 20;
+
+// `names` are in the order of the enumeration.
+template <typename Enum, typename... Names>
+Enum read_choice(const TomlValue& value, Names... names) {
+  return static_cast<Enum>(value.choice(std::array{std::string_view(names)...}));
+}
+
+Policy read_policy_name(const TomlValue& value) {
+  return read_choice<Policy>(value, "off", "prefer", "opportunistic", "require");
+}
+
+void read_listener(TomlTable& table, Settings& settings) {
+  if (const auto addresses = table.find("addresses")) {
+    for (const TomlValue& value : addresses->list()) {
+      const Endpoint endpoint = value.checked(Endpoint::parse(value.string()));
+      if (!endpoint.address.is_loopback()) {
+        value.reject("the listener serves loopback addresses only");
+      }
+      if (std::ranges::count(settings.listener_addresses, endpoint) == 0) {
+        settings.listener_addresses.push_back(endpoint);
+      }
+    }
+  }
+}
+
+void read_dns(TomlTable& table, Settings& settings) {
+  if (const auto servers = table.find("servers")) {
+    for (const TomlValue& value : servers->list()) {
+      const Endpoint server = value.checked(Endpoint::parse(value.string()));
+      if (std::ranges::count(settings.listener_addresses, server) > 0) {
+        value.reject(fmt::format("{} is the daemon's own listener", server.text()));
+      }
+      settings.servers.push_back(server);
+    }
+  }
+  if (const auto order = table.find("query_order")) {
+    settings.resolver.query_order = read_choice<QueryOrder>(*order, "hip-first", "parallel");
+  }
+  if (const auto dnssec = table.find("dnssec")) {
+    settings.resolver.require_dnssec = read_choice<bool>(*dnssec, "allow", "require");
+  }
+}
+
+void read_hip(TomlTable& table, Settings& settings) {
+  if (const auto version = table.find("version")) {
+    settings.resolver.hip_version = static_cast<HipVersion>(version->integer(1, 2));
+  }
+  if (const auto prefix = table.find("lsi_prefix")) {
+    settings.lsi_prefix = prefix->checked(LsiPrefix::parse(prefix->string()));
+  }
+  if (const auto wait = table.find("handoff_wait_ms")) {
+    settings.resolver.handoff_wait = std::chrono::milliseconds(wait->integer(10, 30'000));
+  }
+}
+
+void read_cache(TomlTable& table, Settings& settings) {
+  if (const auto size = table.find("size_mib")) {
+    settings.resolver.cache_bytes = static_cast<std::size_t>(size->integer(1, 2048)) << 20;
+  }
+}
+
+void read_log(TomlTable& table, Settings& settings) {
+  if (const auto level = table.find("level")) {
+    settings.log_level = kLogLevels.at(level->choice(kLogLevels));
+  }
+}
+
+// A rule for a name that no lookup can have would silently protect nothing.
+template <typename T, typename Read>
+void read_by_name(const TomlValue& table, std::unordered_map<DomainName, T>& rules, Read read) {
+  table.for_each_entry([&](const std::string& key, const TomlValue& value) {
+    if (value.is_table()) {
+      value.reject("a name with dots needs quotes around it");
+    }
+    const DomainName name = value.checked(DomainName::parse(key));
+    if (!name.is_host_name()) {
+      value.reject(
+          "use only letters, digits, '-' and '_': no wildcard, and xn-- for other scripts");
+    }
+    if (!rules.emplace(name, read(value)).second) {
+      value.reject("the name is listed twice");
+    }
+  });
+}
+
+std::vector<Hit> read_pins(const TomlValue& list, HipVersion version) {
+  std::vector<Hit> hits;
+  for (const TomlValue& value : list.list()) {
+    const Hit hit = value.checked(Hit::parse(value.string()));
+    if ((hit.bytes()[3] >> 4 == 1) != (version == HipVersion::kV1)) {
+      value.reject(fmt::format("{} can never match under hip.version = {}", hit.text(),
+                               static_cast<int>(version)));
+    }
+    hits.push_back(hit);
+  }
+  if (hits.empty()) {
+    list.reject("expected at least one HIT");
+  }
+  return hits;
+}
+
+void read_policy(TomlTable& table, Settings& settings) {
+  PolicyTable& policy = settings.resolver.policy;
+  if (const auto fallback = table.find("default")) {
+    policy.default_policy = read_policy_name(*fallback);
+  }
+  if (const auto domains = table.find("domains")) {
+    read_by_name(*domains, policy.domains, read_policy_name);
+  }
+  if (const auto pins = table.find("pins")) {
+    read_by_name(*pins, policy.pins, [&](const TomlValue& list) {
+      return read_pins(list, settings.resolver.hip_version);
+    });
+  }
+}
+
+StackSettings read_file_stack(TomlTable& table, const Settings& settings) {
+  FileSettings file;
+  if (const auto format = table.find("format")) {
+    file.format = read_choice<FileFormat>(*format, "json", "openhip", "hipl", "cutehip");
+  }
+  const TomlValue path = table.require("path");
+  file.path = path.string();
+  if (!file.path.starts_with('/')) {
+    path.reject("expected an absolute path");
+  }
+  for (const StackSettings& earlier : settings.stacks) {
+    if (const auto* other = std::get_if<FileSettings>(&earlier);
+        other && other->path == file.path) {
+      path.reject("another hand-off writes this file");
+    }
+  }
+  return file;
+}
+
+Command read_command(const TomlValue& list) {
+  Command command;
+  for (const TomlValue& argument : list.list()) {
+    command.push_back(argument.string());
+  }
+  list.checked(check_command_template(command));
+  return command;
+}
+
+StackSettings read_exec_stack(TomlTable& table, const Settings& /*settings*/) {
+  ExecSettings exec{.add = read_command(table.require("add"))};
+  if (const auto remove = table.find("remove")) {
+    exec.remove = read_command(*remove);
+  }
+  if (const auto timeout = table.find("timeout_ms")) {
+    exec.timeout = std::chrono::milliseconds(timeout->integer(10, 60'000));
+  }
+  if (const auto concurrency = table.find("concurrency")) {
+    exec.concurrency = static_cast<std::size_t>(concurrency->integer(1, 64));
+  }
+  return exec;
+}
+
+StackSettings read_openhip_stack(TomlTable& table, const Settings& settings) {
+  const TomlValue value = table.require("lsi");
+  const IpAddress lsi = value.checked(IpAddress::parse(value.string()));
+  if (!lsi.is_v4()) {
+    value.reject("expected OpenHIP's own LSI, an IPv4 address");
+  }
+  if (std::ranges::count(settings.servers, lsi, &Endpoint::address) > 0) {
+    value.reject("OpenHIP's LSI cannot be one of dns.servers");
+  }
+  return OpenHipSettings{lsi};
+}
+
+void read_stack(const TomlValue& entry, Settings& settings) {
+  entry.table([&](TomlTable& table) {
+    constexpr std::array kReaders{read_file_stack, read_exec_stack, read_openhip_stack};
+    const auto type = read_choice<std::size_t>(table.require("type"), "file", "exec", "openhip");
+    StackSettings stack = kReaders.at(type)(table, settings);
+    if (std::ranges::count(settings.stacks, stack) > 0) {
+      entry.reject("the same hand-off is listed twice");
+    }
+    settings.stacks.push_back(std::move(stack));
+  });
+}
+
+void read_document(TomlTable& document, Settings& settings) {
+  // Later sections are checked against earlier ones.
+  constexpr std::array kSections{
+      std::pair("listener", &read_listener), std::pair("dns", &read_dns),
+      std::pair("hip", &read_hip),           std::pair("policy", &read_policy),
+      std::pair("cache", &read_cache),       std::pair("log", &read_log)};
+  for (const auto& section : kSections) {
+    if (const auto value = document.find(section.first)) {
+      value->table([&](TomlTable& table) { section.second(table, settings); });
+    }
+  }
+  if (const auto stacks = document.find("handoff")) {
+    for (const TomlValue& entry : stacks->list()) {
+      read_stack(entry, settings);
+    }
+  }
+}
+
+}  // namespace
+
+Result<Settings> Settings::parse(std::string_view text, const std::string& file_name) {
+  try {
+    const toml::table document = toml::parse(text);
+    Settings settings;
+    TomlValue(document, "").table([&](TomlTable& table) { read_document(table, settings); });
+    return settings;
+  } catch (const toml::parse_error& error) {
+    return fail("{}:{}: {}", printable(file_name), error.source().begin.line,
+                printable(error.description()));
+  } catch (const SettingsError& error) {
+    return fail("{}:{}: {}", printable(file_name), error.line(), error.what());
+  }
+}
+
+Result<Settings> Settings::load(const std::optional<std::string>& path) {
+  if (!path && access(kDefaultSettingsPath, F_OK) != 0 && errno == ENOENT) {
+    return Settings();
+  }
+  const std::string file_name = path.value_or(kDefaultSettingsPath);
+  return read_text_file(file_name, kLargestSettingsFile).and_then([&](const std::string& text) {
+    return parse(text, file_name);
+  });
+}
+
+}  // namespace hipresolve

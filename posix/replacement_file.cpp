@@ -1,0 +1,43 @@
+#include "posix/replacement_file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "common/text.h"
+#include "posix/files.h"
+
+namespace hipresolve {
+
+ReplacementFile::ReplacementFile(std::string path, mode_t mode)
+    : path_(std::move(path)),
+      temporary_path_(path_ + ".XXXXXX"),
+      file_(mkostemp(temporary_path_.data(), O_CLOEXEC)) {
+  check(file_ && fchmod(file_.get(), mode) == 0);
+}
+
+ReplacementFile::~ReplacementFile() {
+  if (file_) {
+    unlink(temporary_path_.c_str());
+  }
+}
+
+void ReplacementFile::write(std::string_view data) {
+  check(status_ && write_all(file_.get(), data));
+}
+
+Result<void> ReplacementFile::commit() {
+  check(status_ && rename(temporary_path_.c_str(), path_.c_str()) == 0);
+  if (status_) {
+    file_ = {};
+  }
+  return status_;
+}
+
+void ReplacementFile::check(bool succeeded) {
+  if (!succeeded && status_) {
+    const std::string cause = errno_text();
+    status_ = fail("cannot write {}: {}", printable(path_), cause);
+  }
+}
+
+}  // namespace hipresolve

@@ -1,0 +1,34 @@
+// A file that takes another's place in one step, or not at all.
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+
+#include "common/result.h"
+#include "posix/file_descriptor.h"
+
+namespace hipresolve {
+
+class ReplacementFile {
+ public:
+  ReplacementFile(std::string path, mode_t mode);
+  ReplacementFile(const ReplacementFile&) = delete;
+  ReplacementFile& operator=(const ReplacementFile&) = delete;
+  ~ReplacementFile();
+
+  void write(std::string_view data);
+  // The first failure so far.
+  const Result<void>& status() const { return status_; }
+  Result<void> commit();
+
+ private:
+  void check(bool succeeded);
+
+  std::string path_;
+  std::string temporary_path_;
+  FileDescriptor file_;
+  Result<void> status_;
+};
+
+}  // namespace hipresolve
