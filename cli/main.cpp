@@ -2,7 +2,7 @@
 
 #include <cstdio>
 
-#include "cli/command.h"
+#include "cli/commands.h"
 #include "cli/output.h"
 
 namespace hipresolve::cli {
@@ -28,6 +28,10 @@ ExitCode run(int argc, char** argv) {
       "--json", [&invocation] { invocation.json = true; }, "Print JSON");
   app.footer(kExitCodes);
   app.require_subcommand(0, 1);
+  for (const auto add : {add_query, add_status, add_mappings, add_cache, add_flush, add_monitor,
+                         add_stats, add_doctor, add_log_level, add_reload}) {
+    add(app, invocation);
+  }
 
   try {
     app.parse(argc, argv);

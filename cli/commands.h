@@ -1,0 +1,19 @@
+// The commands that talk to the daemon. Each has a file of its own.
+#pragma once
+
+#include "cli/command.h"
+
+namespace hipresolve::cli {
+
+void add_query(CLI::App& app, Invocation& invocation);
+void add_status(CLI::App& app, Invocation& invocation);
+void add_mappings(CLI::App& app, Invocation& invocation);
+void add_cache(CLI::App& app, Invocation& invocation);
+void add_flush(CLI::App& app, Invocation& invocation);
+void add_monitor(CLI::App& app, Invocation& invocation);
+void add_stats(CLI::App& app, Invocation& invocation);
+void add_doctor(CLI::App& app, Invocation& invocation);
+void add_log_level(CLI::App& app, Invocation& invocation);
+void add_reload(CLI::App& app, Invocation& invocation);
+
+}  // namespace hipresolve::cli

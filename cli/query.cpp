@@ -1,0 +1,118 @@
+// hipctl query: what a program would get for a name, and why.
+
+#include "cli/commands.h"
+#include "cli/control_client.h"
+#include "cli/output.h"
+
+namespace hipresolve::cli {
+namespace {
+
+struct QueryOptions {
+  std::string name;
+  bool ipv4 = false;
+  bool ipv6 = false;
+  bool locators = false;
+  bool trace = false;
+};
+
+void print_trace(const Json& steps) {
+  std::vector<Row> rows;
+  for (const Json& step : steps) {
+    rows.push_back(
+        {styled(Style::kFaint, fmt::format("{:8.1f} ms", step.at("elapsed_ms").get<double>())),
+         text_of(step.at("kind")), text_of(step.at("text"))});
+  }
+  print_rows(rows);
+  fmt::print("\n");
+}
+
+void add_identity_rows(std::vector<Row>& rows, const Json& identity) {
+  const Json& mapping = identity.at("mapping");
+  rows.push_back(
+      {"HIT",
+       fmt::format("{} ({}, {}, {})", text_of(mapping.at("hit")),
+                   text_of(mapping.at("algorithm"), "opportunistic"),
+                   mapping.at("authenticated") == true ? "authenticated" : "not authenticated",
+                   identity.at("taken") == true ? "handed off" : "not handed off")});
+  if (mapping.contains("lsi")) {
+    rows.push_back({"  LSI", text_of(mapping.at("lsi"))});
+  }
+  for (const Json& locator : mapping.at("locators")) {
+    rows.push_back({"  locator", describe_locator(locator)});
+  }
+}
+
+std::string describe_failure(const std::string& result) {
+  if (result == "not_found") {
+    return "no such host (EAI_NONAME)";
+  }
+  if (result == "no_data") {
+    return "no address (EAI_NODATA)";
+  }
+  if (result == "try_again") {
+    return "a temporary failure (EAI_AGAIN)";
+  }
+  return result == "no_opinion" ? "whatever the next NSS module answers" : "a failure (EAI_NONAME)";
+}
+
+void print_resolution(const Json& resolution) {
+  std::vector<Row> rows{
+      {"Name", text_of(resolution.at("canonical_name"), text_of(resolution.at("name")))}};
+  for (const Json& identity : resolution.at("identities")) {
+    add_identity_rows(rows, identity);
+  }
+  const Json& addresses = resolution.at("addresses");
+  for (const Json& address : addresses) {
+    rows.push_back({&address == &addresses.front() ? "Programs get" : "",
+                    styled(Style::kGood, text_of(address))});
+  }
+  if (addresses.empty()) {
+    rows.push_back(
+        {"Programs get", styled(Style::kBad, describe_failure(resolution.at("result")))});
+  }
+  rows.push_back({"Because", text_of(resolution.at("reason"))});
+  if (!resolution.at("policy").is_null()) {
+    rows.push_back({"Policy", text_of(resolution.at("policy"))});
+    rows.push_back({"TTL", fmt::format("{} s, from the {}", text_of(resolution.at("ttl")),
+                                       text_of(resolution.at("source")))});
+  }
+  for (const Json& remark : resolution.at("remarks")) {
+    rows.push_back({"Note", styled(Style::kWarning, text_of(remark))});
+  }
+  print_rows(rows);
+}
+
+ExitCode run_query(const QueryOptions& options, const Invocation& invocation) {
+  const char* family = options.ipv4 ? "ipv4" : options.ipv6 ? "ipv6" : "any";
+  const Json resolution = call_daemon("Resolve", {{"name", options.name},
+                                                  {"family", family},
+                                                  {"locators", options.locators},
+                                                  {"trace", options.trace}});
+  if (invocation.json) {
+    print_json(resolution);
+  } else {
+    if (options.trace) {
+      print_trace(resolution.at("trace"));
+    }
+    print_resolution(resolution);
+  }
+  if (resolution.at("result") == "try_again") {
+    return ExitCode::kTemporary;
+  }
+  return resolution.at("addresses").empty() ? ExitCode::kFailure : ExitCode::kSuccess;
+}
+
+}  // namespace
+
+void add_query(CLI::App& app, Invocation& invocation) {
+  auto [command, options] = add_command(
+      app, invocation, "query", "Show what a program would get for a name, and why", run_query);
+  command->add_option("NAME", options->name, "Expanded by the search list, as for a program")
+      ->required();
+  auto* ipv4 = command->add_flag("-4", options->ipv4, "As a program that wants only IPv4");
+  command->add_flag("-6", options->ipv6, "As a program that wants only IPv6")->excludes(ipv4);
+  command->add_flag("--locators", options->locators, "As under HIPRESOLVE_LOCATORS=1");
+  command->add_flag("--trace", options->trace, "List each DNS query, answer and decision");
+}
+
+}  // namespace hipresolve::cli

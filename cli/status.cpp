@@ -1,0 +1,59 @@
+// hipctl status: the daemon's settings in force, its servers and its stacks.
+
+#include "cli/commands.h"
+#include "cli/control_client.h"
+#include "cli/output.h"
+
+namespace hipresolve::cli {
+namespace {
+
+ExitCode run_status(const NoOptions& /*options*/, const Invocation& invocation) {
+  const Json status = call_daemon("GetStatus");
+  if (invocation.json) {
+    print_json(status);
+    return ExitCode::kSuccess;
+  }
+  const auto field = [&](const char* name, const char* otherwise = "-") {
+    return text_of(status.at(name), otherwise);
+  };
+  std::vector<Row> rows{{"Daemon", fmt::format("hipresolved {}, pid {}, up {} s", field("version"),
+                                               field("pid"), field("uptime_s"))}};
+  for (const Json& server : status.at("servers")) {
+    rows.push_back(
+        {"DNS server", text_of(server.at("address")) +
+                           (server.at("trusted") == true ? " (trusted for DNSSEC)" : "")});
+  }
+  if (status.at("servers").empty()) {
+    rows.push_back({"DNS server", styled(Style::kBad, "none")});
+  }
+  rows.push_back({"Search domains", field("search", "none")});
+  rows.push_back({"Query order", field("query_order")});
+  rows.push_back({"DNSSEC", field("dnssec")});
+  rows.push_back({"Default policy", field("default_policy")});
+  rows.push_back({"HIP version", field("hip_version")});
+  rows.push_back({"LSI prefix", field("lsi_prefix", "off")});
+  rows.push_back({"DNS listener", field("listeners", "off")});
+  for (const Json& stack : status.at("stacks")) {
+    rows.push_back(
+        {"Stack",
+         fmt::format(
+             "{} {}{}", text_of(stack.at("kind")), text_of(stack.at("target")),
+             stack.at("connected") == true ? "" : styled(Style::kWarning, " (not running)"))});
+  }
+  if (status.at("stacks").empty()) {
+    rows.push_back({"Stack", styled(Style::kWarning, "none, so no program gets a HIT")});
+  }
+  rows.push_back({"Cached names", field("cached_names")});
+  rows.push_back({"Mappings", field("mappings")});
+  print_rows(rows);
+  return ExitCode::kSuccess;
+}
+
+}  // namespace
+
+void add_status(CLI::App& app, Invocation& invocation) {
+  add_command(app, invocation, "status", "Show the daemon's settings, servers and stacks",
+              run_status);
+}
+
+}  // namespace hipresolve::cli
