@@ -1,0 +1,49 @@
+"""Fixtures for the system tests. Each starts a real part, and stops it after the test."""
+
+import contextlib
+import shutil
+from pathlib import Path
+
+import pytest
+
+from harness import Bind, Daemon, FaultyServer, Program, RUNTIME, write_resolv_conf
+
+
+def pytest_sessionstart():
+    # These tests rewrite /etc, which is safe only over the sandbox's private copy.
+    if not Path("/run/sandbox/etc").exists() or not Path("/etc").samefile("/run/sandbox/etc"):
+        pytest.exit("run the system tests through ctest, or under scripts/sandbox")
+
+
+@pytest.fixture(autouse=True)
+def running():
+    """An ExitStack for whatever a test starts, on a machine in its initial state."""
+    write_resolv_conf("nameserver 127.0.0.1")
+    shutil.rmtree(RUNTIME, ignore_errors=True)
+    with contextlib.ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def bind(running, tmp_path):
+    """BIND on 127.0.0.1, once the test calls serve()."""
+    return running.enter_context(Bind(tmp_path / "bind"))
+
+
+@pytest.fixture
+def faulty(running):
+    """A scripted server in front of BIND, and the only one in resolv.conf."""
+    write_resolv_conf("nameserver 127.0.0.2\noptions timeout:1 attempts:1")
+    return running.enter_context(FaultyServer("127.0.0.2"))
+
+
+@pytest.fixture
+def daemon(running, tmp_path):
+    """hipresolved, once the test calls start(). It must shut down cleanly."""
+    return running.enter_context(Daemon(tmp_path))
+
+
+@pytest.fixture
+def program(running):
+    """One long-lived process that looks names up through glibc and nsswitch.conf."""
+    return running.enter_context(Program())

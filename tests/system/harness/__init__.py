@@ -1,0 +1,14 @@
+"""The parts that system tests are made of."""
+
+from .bind import Bind
+from .daemon import Daemon, FILE_HANDOFF, MAPPINGS, RUNTIME, Varlink, hipctl, mappings_file
+from .faulty_server import FaultyServer
+from .identities import Identity, made_up_identity, vector
+from .machine import REPOSITORY, Service, as_user, eventually, run, write_resolv_conf
+from .program import Program
+
+__all__ = [
+    "Bind", "Daemon", "FILE_HANDOFF", "FaultyServer", "Identity", "MAPPINGS", "Program",
+    "REPOSITORY", "RUNTIME", "Service", "Varlink", "as_user", "eventually", "hipctl",
+    "made_up_identity", "mappings_file", "run", "vector", "write_resolv_conf",
+]

@@ -1,0 +1,80 @@
+"""Processes, users and files in the sandbox."""
+
+import contextlib
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+REPOSITORY = Path(__file__).resolve().parents[3]
+
+
+def run(*command, check=True, **options):
+    result = subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                            timeout=120, **options)
+    assert not check or result.returncode == 0, result
+    return result
+
+
+def eventually(condition, patience=20):
+    """Waits for a true value. The patience only ends a hang; it measures nothing."""
+    deadline = time.monotonic() + patience
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+    return value
+
+
+def write_resolv_conf(text):
+    fresh = Path("/etc/resolv.conf.new")
+    fresh.write_text(text + "\n")
+    fresh.replace("/etc/resolv.conf")
+
+
+@contextlib.contextmanager
+def as_user(uid, groups=()):
+    """Sockets that are connected inside belong to that user."""
+    if Path("/proc/self/uid_map").read_text().split()[2] == "1":
+        pytest.skip("acting as a second user takes real root")
+    own_groups = os.getgroups()
+    os.setgroups(groups)
+    os.setegid(uid)
+    os.seteuid(uid)
+    try:
+        yield
+    finally:
+        os.seteuid(0)
+        os.setegid(0)
+        os.setgroups(own_groups)
+
+
+class Service(contextlib.AbstractContextManager):
+    """A background process with a log file."""
+
+    def __init__(self, log_path):
+        self.log_path = log_path
+        self.process = None
+
+    def launch(self, *command, ready, **options):
+        """Returns once the log holds the text `ready`."""
+        with open(self.log_path, "w") as log:
+            self.process = subprocess.Popen(
+                [str(word) for word in command], stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                **options)
+        eventually(lambda: ready in self.log() or self.process.poll() is not None)
+        assert self.process.poll() is None, self.log()
+        return self
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def kill(self):
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+            self.process = None
+
+    def __exit__(self, *exception):
+        self.kill()
