@@ -17,3 +17,6 @@ function(add_unit_test name)
 endfunction()
 
 add_subdirectory(common)
+add_subdirectory(daemon)
+add_subdirectory(nss_module)
+add_subdirectory(resolver)

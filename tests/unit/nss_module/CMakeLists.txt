@@ -1,0 +1,1 @@
+add_unit_test(nss_module LIBRARIES hipresolve_nss_sources SOURCES module_test.cpp)

@@ -1,0 +1,10 @@
+add_unit_test(resolver LIBRARIES hipresolve_resolver SOURCES
+  broken_network_test.cpp
+  cache_test.cpp
+  handoff_test.cpp
+  limits_test.cpp
+  lookup_test.cpp
+  policy_test.cpp
+  reply_test.cpp
+  scenario.cpp
+  time_test.cpp)
