@@ -1,6 +1,7 @@
 # Compiler settings that every target shares.
 
 option(HIPRESOLVE_WERROR "Treat warnings as errors" OFF)
+option(HIPRESOLVE_FUZZ "Instrument for libFuzzer (clang only)" OFF)
 set(HIPRESOLVE_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -36,4 +37,7 @@ if(HIPRESOLVE_SANITIZE)
   target_compile_options(hipresolve_checks INTERFACE
     -fsanitize=${HIPRESOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_link_options(hipresolve_checks INTERFACE -fsanitize=${HIPRESOLVE_SANITIZE})
+endif()
+if(HIPRESOLVE_FUZZ)
+  target_compile_options(hipresolve_checks INTERFACE -fsanitize=fuzzer-no-link)
 endif()

@@ -1,0 +1,22 @@
+# add_fuzzer(NAME [LIBRARIES target...]) builds NAME_fuzzer.cpp; its seeds are in seeds/NAME/.
+# Without libFuzzer the target is only compiled, so that the compiler and the linters still see it.
+function(add_fuzzer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "LIBRARIES")
+  if(HIPRESOLVE_FUZZ)
+    add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
+  endif()
+  target_link_libraries(${name}_fuzzer PRIVATE hipresolve_common ${arg_LIBRARIES})
+endfunction()
+
+add_fuzzer(hip_record)
+add_fuzzer(host_identity)
+add_fuzzer(listener LIBRARIES hipresolve_resolver)
+add_fuzzer(nss_reply)
+add_fuzzer(nss_request)
+add_fuzzer(reply LIBRARIES hipresolve_resolver)
+add_fuzzer(varlink LIBRARIES nlohmann_json::nlohmann_json)
+target_sources(nss_reply_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/nss_module/nss_results.cpp)
+target_sources(varlink_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/daemon/server/varlink_request.cpp)
