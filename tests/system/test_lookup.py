@@ -6,37 +6,56 @@ import socket
 
 import pytest
 
-from harness import (MAPPINGS, Program, eventually, hipctl, made_up_identity, mappings_file, run,
-                     vector, write_resolv_conf)
+from harness import (
+    MAPPINGS,
+    Program,
+    eventually,
+    hipctl,
+    made_up_identity,
+    mappings_file,
+    run,
+    vector,
+    write_resolv_conf,
+)
 
 RSA = vector("rsa-2048")
 ECDSA = vector("ecdsa-p256")
 
 
 def locators_by_hit():
-    return {mapping["hit"]: [(each["address"], each["rvs"]) for each in mapping["locators"]]
-            for mapping in mappings_file()}
+    return {
+        mapping["hit"]: [(each["address"], each["rvs"]) for each in mapping["locators"]]
+        for mapping in mappings_file()
+    }
 
 
 def test_static_host_gives_its_hit_after_hip_then_address_queries(bind, daemon, program):
-    bind.serve(f"""
+    bind.serve(
+        f"""
         host {RSA.record()}
         host A 192.0.2.1
         host AAAA 2001:db8::1
-    """)
+    """
+    )
     daemon.start()
     assert program.lookup("host.example") == [RSA.hit]
     first, *rest = bind.queries()
     assert (first, sorted(rest)) == ("host.example HIP", ["host.example A", "host.example AAAA"])
 
-    mapping, = mappings_file()
+    (mapping,) = mappings_file()
     expires = datetime.datetime.fromisoformat(mapping.pop("expires_at"))
     assert 200 < (expires - datetime.datetime.now(datetime.timezone.utc)).total_seconds() <= 300
     assert mapping == {
-        "name": "host.example", "hit": RSA.hit, "algorithm": "RSA", "host_identity": RSA.key,
+        "name": "host.example",
+        "hit": RSA.hit,
+        "algorithm": "RSA",
+        "host_identity": RSA.key,
         "authenticated": False,
-        "locators": [{"address": "192.0.2.1", "rvs": None},
-                     {"address": "2001:db8::1", "rvs": None}]}
+        "locators": [
+            {"address": "192.0.2.1", "rvs": None},
+            {"address": "2001:db8::1", "rvs": None},
+        ],
+    }
 
 
 @pytest.mark.parametrize("name", ["rsa-1024", "dsa-1024", "ecdsa-p256-leading-zero", "ecdsa-p384"])
@@ -49,14 +68,17 @@ def test_every_kind_of_key_resolves_with_getent(bind, daemon, name):
 
 def test_hit_in_the_record_is_never_trusted(bind, daemon, program):
     example = vector("rfc8005-example")
-    bind.serve(f"www {example.record(hit='2001:10:7b1a:74df:3656:39cc:39f1:d578')}\nwww A 192.0.2.1")
+    bind.serve(
+        f"www {example.record(hit='2001:10:7b1a:74df:3656:39cc:39f1:d578')}\nwww A 192.0.2.1"
+    )
     daemon.start()
     assert program.lookup("www.example") == [example.hit]
     assert "200100107B1A74DF365639CC39F1D578" in hipctl("query", "www.example")["remarks"][0]
 
 
 def test_rendezvous_servers_keep_their_order_and_their_record(bind, daemon, program):
-    bind.serve(f"""
+    bind.serve(
+        f"""
         host {RSA.record("z", "a")}
         host {ECDSA.record("m")}
         host A 192.0.2.99
@@ -64,14 +86,17 @@ def test_rendezvous_servers_keep_their_order_and_their_record(bind, daemon, prog
         a A 192.0.2.1
         m AAAA 2001:db8::2
         m {made_up_identity(1).record()}
-    """)
+    """
+    )
     daemon.start()
     assert program.lookup("host.example") == sorted([RSA.hit, ECDSA.hit])
     assert locators_by_hit() == {
         RSA.hit: [("192.0.2.3", "z.example"), ("192.0.2.1", "a.example")],
-        ECDSA.hit: [("2001:db8::2", "m.example")]}
+        ECDSA.hit: [("2001:db8::2", "m.example")],
+    }
     assert sorted(bind.queries()) == sorted(
-        ["host.example HIP"] + [f"{rvs}.example {kind}" for rvs in "zam" for kind in ("A", "AAAA")])
+        ["host.example HIP"] + [f"{rvs}.example {kind}" for rvs in "zam" for kind in ("A", "AAAA")]
+    )
 
 
 def test_nxdomain_costs_one_query_for_every_family(bind, daemon, program):
@@ -107,11 +132,16 @@ def test_records_beyond_a_datagram_come_over_tcp(bind, daemon, program):
     bind.serve("".join(f"host {each.record()}\n" for each in identities) + "host A 192.0.2.1")
     daemon.start()
     assert program.lookup("host.example") == sorted(each.hit for each in identities)
-    assert bind.queries(with_flags=True)[:2] == ["host.example HIP +E(0)", "host.example HIP +E(0)T"]
+    assert bind.queries(with_flags=True)[:2] == [
+        "host.example HIP +E(0)",
+        "host.example HIP +E(0)T",
+    ]
 
 
 def test_three_records_fit_a_datagram_with_edns(bind, daemon, program):
-    bind.serve("".join(f"host {made_up_identity(n).record()}\n" for n in range(3)) + "host A 192.0.2.1")
+    bind.serve(
+        "".join(f"host {made_up_identity(n).record()}\n" for n in range(3)) + "host A 192.0.2.1"
+    )
     daemon.start()
     assert len(program.lookup("host.example")) == 3
     assert bind.queries().count("host.example HIP") == 1
@@ -119,12 +149,14 @@ def test_three_records_fit_a_datagram_with_edns(bind, daemon, program):
 
 def test_bad_records_cost_only_themselves(bind, daemon, program):
     off_curve = base64.b64encode(bytes(range(64))).decode()
-    bind.serve(f"""
+    bind.serve(
+        f"""
         host {RSA.record()}
         host HIP 99 20010021000000000000000000000001 AAAA
         host HIP 3 20010022000000000000000000000001 {off_curve}
         host A 192.0.2.1
-    """)
+    """
+    )
     daemon.start()
     assert program.lookup("host.example") == [RSA.hit]
     remarks = " ".join(hipctl("query", "host.example")["remarks"])
@@ -168,12 +200,14 @@ def test_slow_name_delays_no_other_and_its_lookups_share_one_query(bind, faulty,
 
 
 def test_next_module_answers_where_there_is_no_opinion(bind, daemon, program):
-    bind.serve(f"""
+    bind.serve(
+        f"""
         host {RSA.record()}
         host A 192.0.2.1
         printer.local. A 192.0.2.2
         1.2.0.192.in-addr.arpa. PTR host
-    """)
+    """
+    )
     assert program.lookup("host.example") == ["192.0.2.1"], "no daemon"
     daemon.start()
     assert program.lookup("printer.local") == ["192.0.2.2"]

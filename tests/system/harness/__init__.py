@@ -8,7 +8,23 @@ from .machine import REPOSITORY, Service, as_user, eventually, run, write_resolv
 from .program import Program
 
 __all__ = [
-    "Bind", "Daemon", "FILE_HANDOFF", "FaultyServer", "Identity", "MAPPINGS", "Program",
-    "REPOSITORY", "RUNTIME", "Service", "Varlink", "as_user", "eventually", "hipctl",
-    "made_up_identity", "mappings_file", "run", "vector", "write_resolv_conf",
+    "Bind",
+    "Daemon",
+    "FILE_HANDOFF",
+    "FaultyServer",
+    "Identity",
+    "MAPPINGS",
+    "Program",
+    "REPOSITORY",
+    "RUNTIME",
+    "Service",
+    "Varlink",
+    "as_user",
+    "eventually",
+    "hipctl",
+    "made_up_identity",
+    "mappings_file",
+    "run",
+    "vector",
+    "write_resolv_conf",
 ]

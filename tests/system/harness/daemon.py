@@ -34,8 +34,9 @@ class Daemon(Service):
 
     def start(self, settings="", handoff=FILE_HANDOFF, launcher=(), **options):
         self.configure(settings, handoff)
-        return self.launch(*launcher, "hipresolved", "--config", self.settings_path,
-                           ready="is serving", **options)
+        return self.launch(
+            *launcher, "hipresolved", "--config", self.settings_path, ready="is serving", **options
+        )
 
     def reload(self, settings="", handoff=FILE_HANDOFF):
         self.configure(settings, handoff)

@@ -51,8 +51,14 @@ class FaultyServer(contextlib.AbstractContextManager):
                 return
             received = Received(dns.message.from_wire(wire), client[1])
             name, kind = received.question.split()
-            fault = next((self.faults[key] for key in (received.question, kind, name, "*")
-                          if key in self.faults), None)
+            fault = next(
+                (
+                    self.faults[key]
+                    for key in (received.question, kind, name, "*")
+                    if key in self.faults
+                ),
+                None,
+            )
             self.received.append(received)
             if fault is None:
                 self._relay(wire, client)
@@ -61,7 +67,8 @@ class FaultyServer(contextlib.AbstractContextManager):
             elif callable(fault):
                 for response in fault(received.message):
                     self.socket.sendto(
-                        response if isinstance(response, bytes) else response.to_wire(), client)
+                        response if isinstance(response, bytes) else response.to_wire(), client
+                    )
             elif fault != "drop":
                 response = dns.message.make_response(received.message, recursion_available=True)
                 response.set_rcode(dns.rcode.from_text(fault))

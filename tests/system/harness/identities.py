@@ -29,7 +29,7 @@ class Identity:
 
 def vector(name):
     vectors = json.loads((REPOSITORY / "tests/data/hit-vectors.json").read_text())
-    entry, = (entry for entry in vectors if entry["id"] == name)
+    (entry,) = (entry for entry in vectors if entry["id"] == name)
     return Identity(entry["algorithm"], entry["public_key"], entry["hit"])
 
 

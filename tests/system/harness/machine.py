@@ -12,8 +12,9 @@ REPOSITORY = Path(__file__).resolve().parents[3]
 
 
 def run(*command, check=True, **options):
-    result = subprocess.run([str(word) for word in command], capture_output=True, text=True,
-                            timeout=120, **options)
+    result = subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, timeout=120, **options
+    )
     assert not check or result.returncode == 0, result
     return result
 
@@ -61,8 +62,12 @@ class Service(contextlib.AbstractContextManager):
         """Returns once the log holds the text `ready`."""
         with open(self.log_path, "w") as log:
             self.process = subprocess.Popen(
-                [str(word) for word in command], stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                **options)
+                [str(word) for word in command],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                **options,
+            )
         eventually(lambda: ready in self.log() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log()
         return self

@@ -7,9 +7,19 @@ import os
 import socket
 import subprocess
 
-ERROR_NAMES = {0: None, socket.EAI_NONAME: "NONAME", socket.EAI_NODATA: "NODATA",
-               socket.EAI_AGAIN: "AGAIN", socket.EAI_FAIL: "FAIL", socket.EAI_SYSTEM: "SYSTEM",
-               1: "HOST_NOT_FOUND", 2: "TRY_AGAIN", 3: "NO_RECOVERY", 4: "NO_DATA", -1: "INTERNAL"}
+ERROR_NAMES = {
+    0: None,
+    socket.EAI_NONAME: "NONAME",
+    socket.EAI_NODATA: "NODATA",
+    socket.EAI_AGAIN: "AGAIN",
+    socket.EAI_FAIL: "FAIL",
+    socket.EAI_SYSTEM: "SYSTEM",
+    1: "HOST_NOT_FOUND",
+    2: "TRY_AGAIN",
+    3: "NO_RECOVERY",
+    4: "NO_DATA",
+    -1: "INTERNAL",
+}
 
 
 @dataclasses.dataclass
@@ -24,8 +34,13 @@ class Program(contextlib.AbstractContextManager):
         """`hosts` replaces the hosts line of nsswitch.conf."""
         libraries = "/run/sandbox/lib/sanitized:/run/sandbox/lib"
         self.process = subprocess.Popen(
-            ["probe", *([hosts] if hosts else [])], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-            text=True, user=user, env={**os.environ, "LD_LIBRARY_PATH": libraries, **environment})
+            ["probe", *([hosts] if hosts else [])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            user=user,
+            env={**os.environ, "LD_LIBRARY_PATH": libraries, **environment},
+        )
 
     def begin(self, name, family=socket.AF_UNSPEC, flags=socket.AI_CANONNAME, call="getaddrinfo"):
         print(call, int(family), int(flags), name, file=self.process.stdin, flush=True)

@@ -1,0 +1,131 @@
+"""Programs connect by name over a real OpenHIP, whose known-hosts file is empty."""
+
+import sys
+
+import pytest
+
+from harness import Service, eventually, hipctl, run, vector
+from harness.openhip import BINARIES, LISTENER, Capture, Node
+
+pytestmark = pytest.mark.skipif(
+    not BINARIES, reason="OPENHIP_DIR does not name a folder with OpenHIP's hip and hitgen"
+)
+
+SECRET = "the content of the page, which must not show on the link"
+PING_PATTERN = "feedfacecafebeef"
+
+
+@pytest.fixture
+def local(running, tmp_path):
+    return running.enter_context(Node(tmp_path / "local", 1))
+
+
+@pytest.fixture
+def peer(local, running, tmp_path):
+    """A node with a web server."""
+    node = running.enter_context(Node(tmp_path / "peer", 2))
+    (node.directory / "page").write_text(SECRET)
+    running.enter_context(Service(tmp_path / "http.log")).launch(
+        *node.enter, sys.executable, "-um", "http.server", "--bind", "::", "80", ready="Serving"
+    )
+    return node
+
+
+def start_daemon(daemon, local):
+    daemon.start(
+        f"""
+        [hip]
+        lsi_prefix = "1.0.0.0/8"
+        handoff_wait_ms = 10000
+        [listener]
+        addresses = ["{LISTENER}"]
+    """,
+        handoff=f'[[handoff]]\ntype = "openhip"\nlsi = "{local.lsi}"',
+    )
+
+
+def ping(name, *flags):
+    return run("ping", "-c1", "-w20", "-p", PING_PATTERN, *flags, name).stdout
+
+
+def fetch(name, *flags):
+    return run(
+        "curl", "--silent", "--show-error", "--max-time", "30", *flags, f"http://{name}/page"
+    ).stdout
+
+
+def assert_reached_only_over_hip(name, peer):
+    with Capture("port2") as link:
+        assert f"({peer.identity.hit})" in ping(name)
+        assert fetch(name) == SECRET
+        assert fetch(name, "-4") == SECRET
+    assert link.protocols() and link.protocols() <= {"HIP", "ESP", "HIP and ESP in UDP"}
+    for cleartext in (SECRET.encode(), b"GET /page", bytes.fromhex(PING_PATTERN)):
+        assert not any(cleartext in frame for frame in link.frames)
+
+
+def test_ping_and_curl_by_name_show_no_cleartext(bind, daemon, local, peer):
+    bind.serve(f"peer {peer.identity.record()}\npeer A {peer.address}\nplain A {peer.address}")
+    start_daemon(daemon, local)
+    peer.start()
+    local.start()
+    assert_reached_only_over_hip("peer.example", peer)
+
+    with Capture("port2") as link:
+        assert fetch("plain.example") == SECRET
+    assert any(SECRET.encode() in frame for frame in link.frames), "the capture can see cleartext"
+
+
+def test_peer_behind_a_rendezvous_server(bind, daemon, local, peer, running, tmp_path):
+    rvs = running.enter_context(Node(tmp_path / "rvs", 3)).start("-rvs")
+    bind.serve(f"peer {peer.identity.record('rvs')}\nrvs A {rvs.address}")
+    peer.know(rvs)
+    peer.start()
+    # OpenHIP registers during its first exchange with a server that offers rendezvous.
+    run(*peer.enter, "ping", "-c1", "-w20", rvs.lsi)
+    start_daemon(daemon, local)
+    local.start()
+    assert_reached_only_over_hip("peer.example", peer)
+    assert "Relaying HIP_I1" in rvs.log()
+
+
+def test_restarted_openhip_is_taught_again_without_a_lookup(bind, daemon, local, peer, program):
+    bind.serve(f"peer {peer.identity.record()}\npeer A {peer.address}")
+    start_daemon(daemon, local)
+    assert program.lookup("peer.example") == [peer.address], "OpenHIP is not running yet"
+    local.start()
+    eventually(lambda: program.lookup("peer.example") == [peer.identity.hit])
+    local.crash()
+    eventually(lambda: not hipctl("status")["stacks"][0]["connected"])
+    assert program.lookup("peer.example") == [peer.address]
+
+    peer.start()
+    local.start()
+    eventually(lambda: hipctl("stats")["handoffs"]["openhip"]["taken"] == 2)
+    assert "1 received" in ping(peer.identity.hit, "-n")
+
+
+def test_unusable_key_is_reported_and_openhip_is_never_upstream(bind, daemon, local, program):
+    bind.serve(f"peer {vector('ecdsa-p256').record()}\npeer A 192.0.2.2")
+    start_daemon(daemon, local)
+    local.start()
+    eventually(lambda: local.lsi in open("/etc/resolv.conf").read())
+    assert program.lookup("peer.example") == ["192.0.2.2"]
+    assert "cannot take an ECDSA key" in daemon.log()
+    assert [server["address"] for server in hipctl("status")["servers"]] == ["127.0.0.1:53"]
+
+
+def test_openhip_reads_our_peer_file_at_its_start(bind, daemon, local, peer, program):
+    bind.serve(f"my-peer {peer.identity.record()}\nmy-peer A {peer.address}")
+    daemon.start(
+        handoff=f"""
+        [[handoff]]
+        type = "file"
+        format = "openhip"
+        path = "{local.directory}/known_host_identities.xml"
+    """
+    )
+    assert program.lookup("my-peer.example") == [peer.identity.hit]
+    peer.start()
+    local.start()
+    assert "1 received" in ping(peer.identity.hit, "-n")
