@@ -70,7 +70,7 @@ std::vector<Exchange::Plan> DnsClient::plan_tries(const Question& question,
                      trusts(server)});
   }
   std::erase_if(silent_until_, [&](const auto& entry) { return entry.second <= loop_.now(); });
-  std::ranges::stable_partition(round, [&](const Exchange::Plan& plan) {
+  std::stable_partition(round.begin(), round.end(), [&](const Exchange::Plan& plan) {
     return !silent_until_.contains(plan.server.text());
   });
 

@@ -43,7 +43,7 @@ Result<Message> Message::parse(ByteView bytes) {
     return fail("a name in the message is malformed");
   }
   ResourceRecord& question = questions->front();
-  Message message{.id = ns_msg_id(handle),
+  Message message{.id = static_cast<std::uint16_t>(ns_msg_id(handle)),
                   .flags = static_cast<std::uint16_t>(ns_get16(&bytes[2])),
                   .question = {std::move(question.owner), question.type, question.record_class},
                   .answers = std::move(*answers),

@@ -343,7 +343,9 @@ Miss CandidateLookup::read_addresses(const AddressQueries& addresses) {
     deciding = *std::ranges::max_element(answers, {}, weight_of_miss);
   }
   result_.aliases.assign(deciding->aliases().begin(), deciding->aliases().end());
-  if (found && settings_.no_aaaa && request_.family == AddressFamily::kV6) {
+  if (settings_.no_aaaa && request_.family == AddressFamily::kV6 &&
+      deciding->status <= ReplyStatus::kNoData) {
+    result_.aliases.clear();
     result_.addresses.clear();
     return ReplyStatus::kNoData;
   }

@@ -3,6 +3,8 @@ find_program(SYSTEM_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
 
 add_executable(probe probe.cpp)
 target_link_libraries(probe PRIVATE hipresolve_checks)
+add_executable(soak_client soak_client.cpp)
+target_link_libraries(soak_client PRIVATE hipresolve_checks)
 if(HIPRESOLVE_SANITIZE)
   add_nss_module(nss_hip_sanitized ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/sanitized)
   target_link_libraries(nss_hip_sanitized PRIVATE hipresolve_checks)

@@ -16,8 +16,8 @@ namespace {
 
 class Files : public testing::Test {
  protected:
-  Files() { EXPECT_TRUE(mkdtemp(directory.data())); }
-  ~Files() override {
+  void SetUp() override { ASSERT_TRUE(mkdtemp(directory.data())); }
+  void TearDown() override {
     stack.reset();
     std::filesystem::remove_all(directory);
   }

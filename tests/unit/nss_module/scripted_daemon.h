@@ -57,6 +57,7 @@ class ScriptedDaemon {
   // Different each time, as the real daemon's is.
   const std::uint32_t first_generation = std::random_device()();
   std::atomic<int> requests = 0;
+  std::string subject;  // of the request that the script is to answer
 
  private:
   void serve() {
@@ -64,6 +65,7 @@ class ScriptedDaemon {
       std::array<char, nss_wire::kMaxRequestSize> request{};
       recv(client.get(), request.data(), request.size(), 0);
       const std::lock_guard lock(mutex_);
+      subject = request.data() + nss_wire::kRequestHeaderSize;
       ++requests;
       script_(client.get());
     }

@@ -1,0 +1,111 @@
+"""Zones signed by BIND's tools, behind a validating Unbound."""
+
+import dns.flags
+import dns.message
+import dns.query
+import pytest
+
+from harness import Bind, Service, hipctl, mappings_file, run, vector, write_resolv_conf
+from harness.bind import add_loopback_address, zone_head
+
+SIGNED, UNSIGNED, TAMPERED = vector("rsa-2048"), vector("rsa-1024"), vector("ecdsa-p256")
+REMOTE = "192.0.2.53"
+REQUIRE = '[dns]\ndnssec = "require"\n'
+
+
+@pytest.fixture(autouse=True)
+def validator(running, tmp_path):
+    bind = running.enter_context(Bind(tmp_path / "bind", port=5300))
+    (bind.directory / "signed").write_text(
+        zone_head()
+        + f"""
+host {SIGNED.record()}
+tampered {TAMPERED.record("good")}
+host A 192.0.2.1
+tampered A 192.0.2.1
+inside CNAME host
+outside CNAME host.example.
+"""
+    )
+    key = run(
+        "dnssec-keygen", "-a", "ECDSAP256SHA256", "-f", "KSK", "signed", cwd=bind.directory
+    ).stdout
+    run("dnssec-signzone", "-S", "-z", "-O", "full", "signed", cwd=bind.directory)
+    zone = bind.directory / "signed.signed"
+    assert " good.signed." in zone.read_text()
+    zone.write_text(zone.read_text().replace(" good.signed.", " host.signed."))
+    bind.serve(
+        f"host {UNSIGNED.record()}\nhost A 192.0.2.2\ninto CNAME host.signed.", {"signed": zone}
+    )
+
+    add_loopback_address(REMOTE)
+    (tmp_path / "unbound.conf").write_text(
+        f"""
+        server:
+            interface: 127.0.0.1
+            interface: {REMOTE}
+            access-control: 0.0.0.0/0 allow
+            username: ""
+            chroot: ""
+            pidfile: ""
+            use-syslog: no
+            do-not-query-localhost: no
+            trust-anchor-file: "{bind.directory / key.strip()}.key"
+        stub-zone:
+            name: "."
+            stub-addr: 127.0.0.1@5300
+        stub-zone:
+            name: "signed"
+            stub-addr: 127.0.0.1@5300
+    """
+    )
+    running.enter_context(Service(tmp_path / "unbound.log")).launch(
+        "unbound", "-d", "-c", tmp_path / "unbound.conf", ready="start of service"
+    )
+
+
+def is_authenticated(name):
+    return hipctl("query", name)["identities"][0]["mapping"]["authenticated"]
+
+
+def test_only_a_wholly_signed_chain_is_authenticated(daemon):
+    daemon.start()
+    names = ["host.signed", "inside.signed", "host.example", "outside.signed", "into.example"]
+    assert [name for name in names if is_authenticated(name)] == ["host.signed", "inside.signed"]
+
+
+def test_require_takes_signed_ignores_unsigned_and_fails_on_tampered(daemon, program):
+    daemon.start(REQUIRE)
+    assert program.lookup("host.signed") == [SIGNED.hit]
+    assert program.lookup("host.example") == ["192.0.2.2"]
+    assert program.lookup("into.example") == ["192.0.2.1"]
+    assert program.lookup("tampered.signed") == "AGAIN"
+    assert [(each["hit"], each["authenticated"]) for each in mappings_file()] == [
+        (SIGNED.hit, True)
+    ]
+
+
+def test_allow_never_uses_a_tampered_record(daemon, program):
+    daemon.start()
+    assert program.lookup("tampered.signed") == ["192.0.2.1"]
+    assert mappings_file() == []
+
+
+def test_ad_bit_of_a_remote_server_counts_only_under_trust_ad(daemon):
+    write_resolv_conf(f"nameserver {REMOTE}")
+    daemon.start()
+    assert not is_authenticated("host.signed")
+    write_resolv_conf(f"nameserver {REMOTE}\noptions trust-ad")
+    assert is_authenticated("host.signed")
+
+
+def test_listener_marks_only_what_it_passes_through(daemon):
+    def has_ad(name, kind):
+        query = dns.message.make_query(name, kind, want_dnssec=True)
+        return bool(dns.query.udp(query, "127.0.0.55", timeout=20).flags & dns.flags.AD)
+
+    daemon.start('[listener]\naddresses = ["127.0.0.55"]')
+    assert has_ad("signed", "SOA")
+    assert not has_ad("host.signed", "AAAA") and not has_ad("host.signed", "HIP")
+    write_resolv_conf(f"nameserver {REMOTE}")
+    assert not has_ad("signed", "SOA")

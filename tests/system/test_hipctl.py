@@ -1,0 +1,210 @@
+"""hipctl's commands for the daemon, as people and scripts see them."""
+
+import os
+import pty
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness import Service, eventually, hipctl, run, vector, write_resolv_conf
+
+RSA = vector("rsa-2048")
+ZONE = f"host {RSA.record('rvs')}\nrvs A 192.0.2.7\nplain A 192.0.2.2"
+
+
+def lines_of(*arguments):
+    return [
+        " ".join(line.split())
+        for line in run("hipctl", *arguments, check=False).stdout.splitlines()
+    ]
+
+
+def test_query_says_what_a_program_would_get_and_why(bind, daemon):
+    bind.serve(ZONE)
+    daemon.start()
+    *lines, ttl = lines_of("query", "host.example")
+    assert lines == [
+        "Name host.example",
+        f"HIT {RSA.hit} (RSA, not authenticated, handed off)",
+        "locator 192.0.2.7 via rvs.example",
+        f"Programs get {RSA.hit}",
+        "Because a HIP stack took the mapping",
+        "Policy prefer",
+    ]
+    assert re.fullmatch(r"TTL 2\d\d s, from the network", ttl)
+    assert hipctl("query", "host.example")["source"] == "cache"
+    assert hipctl("query", "--locators", "host.example")["addresses"] == ["192.0.2.7"]
+    assert "LSIs are off" in hipctl("query", "-4", "host.example", status=1)["reason"]
+
+
+def test_query_shows_the_identity_even_without_a_stack(bind, daemon):
+    bind.serve(ZONE)
+    daemon.start(handoff="")
+    lines = lines_of("query", "host.example")
+    assert "locator 192.0.2.7 via rvs.example" in lines
+    assert "Because no HIP stack is connected" in lines
+
+
+def test_trace_lists_queries_answers_and_decisions_in_order(bind, daemon):
+    bind.serve(ZONE)
+    daemon.start()
+    trace = hipctl("query", "--trace", "host.example")["trace"]
+    assert [step["kind"] for step in trace] == [
+        "decision",
+        "query",
+        "answer",
+        "query",
+        "query",
+        "answer",
+        "answer",
+        "decision",
+        "decision",
+    ]
+    assert re.fullmatch(rf"host.example HIP: {RSA.hit}, TTL 300 \([\d.]+ ms\)", trace[2]["text"])
+    assert sorted(trace, key=lambda step: step["elapsed_ms"]) == trace
+    assert "(cached)" in lines_of("query", "--trace", "host.example")[1]
+
+
+def test_exit_codes(bind, daemon):
+    bind.serve(ZONE)
+    assert "cannot reach hipresolved" in hipctl("status", status=3)["error"]
+    daemon.start()
+    assert hipctl("query", "nobody.example", status=1)["result"] == "not_found"
+    assert hipctl("query", "a.broken", status=5)["result"] == "try_again"
+    assert "not a valid name" in hipctl("flush", "a..b", status=1)["error"]
+    for wrong in ([], ["query"], ["frobnicate"], ["log-level", "loud"]):
+        assert run("hipctl", *wrong, check=False).returncode == 2
+
+
+def test_cache_flush_mappings_and_status(bind, daemon):
+    bind.serve(ZONE)
+    daemon.start()
+    hipctl("query", "host.example")
+    hipctl("query", "plain.example")
+    assert [re.sub(r" \d+ ", " ", line) for line in lines_of("cache")[1:4]] == [
+        f"host.example HIP no {RSA.hit}",
+        "plain.example HIP no nodata",
+        "plain.example A no 192.0.2.2",
+    ]
+    assert lines_of("flush", "plain.example") == ["Removed 1 name from the cache."]
+    assert hipctl("flush") == {"removed": 2}
+    assert hipctl("cache") == {"entries": []}
+    assert re.fullmatch(
+        rf"host.example {RSA.hit} - RSA \S+Z 192.0.2.7 via rvs.example", lines_of("mappings")[1]
+    )
+    assert {"Stack file /run/hipresolved/mappings.json", "Mappings 1"} <= set(lines_of("status"))
+
+
+def test_monitor(bind, daemon, program, running, tmp_path):
+    bind.serve(ZONE)
+    daemon.start()
+    monitor = running.enter_context(Service(tmp_path / "monitor")).launch(
+        "hipctl", "monitor", ready="watching"
+    )
+    program.lookup("host.example")
+    eventually(lambda: f"lookup   host.example: {RSA.hit} (uid 0, network" in monitor.log())
+    assert f"add      host.example: {RSA.hit}, 192.0.2.7 via rvs.example" in monitor.log()
+
+
+def test_stats(bind, daemon):
+    bind.serve(ZONE)
+    daemon.start()
+    hipctl("query", "host.example")
+    hipctl("query", "host.example")
+    assert {"Lookups from the cache 1", "Queries: AAAA nodata 1", "Refusals 0"} <= set(
+        lines_of("stats")
+    )
+    metrics = lines_of("stats", "--prometheus")
+    assert {
+        "hipresolve_cache_misses_total 1",
+        'hipresolve_queries_total{type="HIP",result="records"} 1',
+        'hipresolve_handoffs_total{kind="file",result="taken"} 1',
+        'hipresolve_lookup_duration_seconds_bucket{le="+Inf"} 2',
+    } <= set(metrics)
+    sample = r'# (HELP|TYPE) \w+ .+|\w+(\{\w+="[^"]*"(,\w+="[^"]*")*\})? [\d.e+-]+'
+    assert [line for line in metrics if not re.fullmatch(sample, line)] == []
+
+
+def test_colour_only_on_a_terminal_and_not_under_no_color(daemon):
+    def on_a_terminal(**environment):
+        controller, terminal = pty.openpty()
+        with open(controller, "rb", buffering=0) as screen, open(terminal) as output:
+            subprocess.run(
+                ["hipctl", "mappings"],
+                stdout=output,
+                check=True,
+                env={**os.environ, "TERM": "xterm", "NO_COLOR": "", **environment},
+            )
+            return screen.read(4096)
+
+    daemon.start()
+    assert b"\033[" in on_a_terminal()
+    assert b"\033[" not in on_a_terminal(NO_COLOR="1")
+    assert "\033[" not in run("hipctl", "mappings").stdout
+
+
+@pytest.fixture
+def healthy(bind, daemon, running):
+    bind.serve(ZONE)
+    run("ip", "link", "add", "hip0", "up", "type", "bridge")
+    running.callback(run, "ip", "link", "delete", "hip0")
+    run("ip", "-6", "route", "add", "2001:20::/28", "dev", "hip0")
+    run("ip", "-6", "route", "add", "default", "dev", "hip0")
+    nsswitch = Path("/etc/nsswitch.conf")
+    running.callback(nsswitch.write_text, nsswitch.read_text())
+    daemon.start()
+    assert hipctl("doctor")["ok"]
+
+
+def only_problem(*arguments):
+    (problem,) = (
+        check for check in hipctl("doctor", *arguments, status=1)["checks"] if not check["ok"]
+    )
+    return f"{problem['detail']} / {problem['fix']}"
+
+
+@pytest.mark.parametrize(
+    "hosts, fault, fixed",
+    [
+        (
+            "files mdns4 [NOTFOUND=return] dns",
+            "does not name hip",
+            "files mdns4 [NOTFOUND=return] @ dns",
+        ),
+        (
+            "files resolve [!UNAVAIL=return] hip dns",
+            "resolve comes before",
+            "files @ resolve [!UNAVAIL=return] dns",
+        ),
+        ("hip [!UNAVAIL=return] files dns", "hides /etc/hosts", "files @ dns"),
+        ("files hip dns # hip [!UNAVAIL=return]", "undoes require", "files @ dns"),
+    ],
+)
+def test_doctor_finds_a_missing_or_misplaced_module(healthy, hosts, fault, fixed):
+    Path("/etc/nsswitch.conf").write_text(f"hosts:\t{hosts}\n")
+    problem = only_problem()
+    assert fault in problem and problem.endswith(
+        "hosts: " + fixed.replace("@", "hip [!UNAVAIL=return]")
+    )
+
+
+def test_doctor_finds_each_other_fault(healthy, faulty, daemon):
+    faulty.faults["HIP"] = "drop"
+    assert "not HIP (type 55): timeout" in only_problem()
+    faulty.faults["HIP"] = "NXDOMAIN"
+    assert '"parallel"' in only_problem("plain.example")
+    faulty.faults.clear()
+
+    daemon.reload(handoff="")
+    assert "no HIP stack" in only_problem()
+    daemon.reload("[hip]\nversion = 1")
+    assert "no route for 2001:10::/28" in only_problem()
+    daemon.reload('[dns]\ndnssec = "require"')
+    write_resolv_conf("nameserver 192.0.2.53")
+    assert "Fix: Run a validating resolver" in "\n".join(lines_of("doctor"))
+    daemon.stop()
+    assert "systemctl restart hipresolved" in only_problem()
+    without_module = run("hipctl", "doctor", check=False, env={**os.environ, "LD_LIBRARY_PATH": ""})
+    assert "Install the package libnss-hip" in without_module.stdout
