@@ -1,0 +1,117 @@
+"""The resolvers that the benchmark compares, each started inside the sandbox."""
+
+import asyncio
+import contextlib
+import os
+import threading
+from pathlib import Path
+
+from harness import REPOSITORY, Service, eventually, run
+from harness.bind import add_loopback_address
+
+SERVERS = REPOSITORY / "build/servers"
+# Not in 127.0.0.0/8, because systemd-resolved does not cache what comes from there.
+AUTHORITY = "192.0.2.53"
+DELAYED = "192.0.2.54"
+UNBOUND = "127.0.0.3"
+DELAY_SECONDS = 0.020
+
+
+def library_path():
+    folders = [
+        *SERVERS.glob("lib/*-linux-*"),
+        *SERVERS.glob("usr/lib/*-linux-*"),
+        *SERVERS.glob("usr/lib/*-linux-*/systemd"),
+    ]
+    return ":".join(["/run/sandbox/lib", *map(str, folders)])
+
+
+def unbound(directory):
+    (directory / "unbound.conf").write_text(
+        f"""
+        server:
+            interface: {UNBOUND}
+            username: ""
+            chroot: ""
+            pidfile: ""
+            use-syslog: no
+            module-config: "iterator"
+            msg-cache-size: 64m
+            rrset-cache-size: 64m
+        forward-zone:
+            name: "."
+            forward-addr: {AUTHORITY}
+    """
+    )
+    return Service(directory / "unbound.log").launch(
+        "unbound", "-d", "-c", directory / "unbound.conf", ready="start of service"
+    )
+
+
+def systemd_resolved(directory, server):
+    if "systemd-resolve:" not in Path("/etc/passwd").read_text():
+        with open("/etc/passwd", "a") as users:
+            users.write("systemd-resolve:x:4001:4001::/:/bin/false\n")
+    run("rm", "-rf", "/etc/systemd/resolved.conf.d", "/run/systemd/resolve")
+    os.makedirs("/etc/systemd", exist_ok=True)
+    Path("/etc/systemd/resolved.conf").write_text(
+        f"[Resolve]\nDNS={server}\nDNSSEC=no\nLLMNR=no\nMulticastDNS=no\nDNSStubListener=no\n"
+    )
+    service = Service(directory / "resolved.log").launch(
+        next(SERVERS.glob("**/systemd/systemd-resolved")),
+        ready="",
+        env={**os.environ, "LD_LIBRARY_PATH": library_path(), "SYSTEMD_LOG_TARGET": "console"},
+    )
+    eventually(Path("/run/systemd/resolve/io.systemd.Resolve").exists)
+    return service
+
+
+def nscd(directory):
+    """In front of `dns`. In the foreground but not in debug mode, which would log each request."""
+    os.makedirs("/run/nscd", exist_ok=True)
+    (directory / "nscd.conf").write_text(
+        "enable-cache hosts yes\nshared hosts yes\npersistent hosts no\n"
+        "positive-time-to-live hosts 3600\nsuggested-size hosts 20011\n"
+    )
+    service = Service(directory / "nscd.log").launch(
+        "nscd", "-F", "-f", directory / "nscd.conf", ready=""
+    )
+    eventually(Path("/run/nscd/socket").exists)
+    return service
+
+
+def link_with_a_route():
+    """systemd-resolved sends nothing unless some link other than loopback has an address."""
+    run("ip", "link", "add", "bench", "up", "type", "veth", "peer", "name", "bench-peer")
+    run("ip", "link", "set", "bench-peer", "up")
+    run("ip", "address", "add", "192.0.2.100/24", "dev", "bench")
+    run("ip", "address", "add", "2001:db8::100/64", "dev", "bench", "nodad")
+    add_loopback_address(DELAYED)
+
+
+@contextlib.contextmanager
+def delay():
+    """Relays UDP from DELAYED to AUTHORITY, and holds each reply back."""
+    loop = asyncio.new_event_loop()
+    clients = {}
+
+    class Relay(asyncio.DatagramProtocol):
+        def connection_made(self, transport):
+            self.transport = transport
+
+        def datagram_received(self, wire, sender):
+            key = wire[:2] + wire[12 : wire.index(0, 12) + 3]
+            if sender != (AUTHORITY, 53):
+                clients[key] = sender
+                self.transport.sendto(wire, (AUTHORITY, 53))
+            elif key in clients:
+                loop.call_later(DELAY_SECONDS, self.transport.sendto, wire, clients.pop(key))
+
+    loop.run_until_complete(loop.create_datagram_endpoint(Relay, local_addr=(DELAYED, 53)))
+    thread = threading.Thread(target=loop.run_forever)
+    thread.start()
+    try:
+        yield
+    finally:
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join()
