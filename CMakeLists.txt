@@ -10,6 +10,7 @@ add_subdirectory(posix)
 add_subdirectory(nss_module)
 add_subdirectory(daemon)
 add_subdirectory(cli)
+include(cmake/InstallData.cmake)
 
 option(BUILD_TESTING "Build the tests" ON)
 if(BUILD_TESTING)

@@ -81,7 +81,7 @@ Finding check_stacks(const Json& status) {
     }
     if (stack.at("kind") == "openhip" && status.at("listeners").empty()) {
       return {"stack", "OpenHIP needs the DNS listener, which is off",
-              "Run: systemctl enable --now hipresolved-listener.socket"};
+              "Run: systemctl enable hipresolved-listener.socket && systemctl restart hipresolved"};
     }
   }
   if (stacks.empty()) {

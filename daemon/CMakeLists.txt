@@ -76,6 +76,8 @@ target_link_libraries(hipresolve_server PUBLIC hipresolve_system)
 
 add_executable(hipresolved main.cpp)
 target_link_libraries(hipresolved PRIVATE hipresolve_server CLI11::CLI11)
+# Only option parsing; optimising it for speed would just slow the build.
+target_compile_options(hipresolved PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 install(TARGETS hipresolved DESTINATION ${CMAKE_INSTALL_SBINDIR})
 install(FILES ${interface_file} DESTINATION ${CMAKE_INSTALL_DATADIR}/varlink/interfaces)
