@@ -9,6 +9,16 @@ namespace hipresolve {
 
 enum class HipVersion : std::uint8_t { kV1 = 1, kV2 = 2 };
 
+// The two authorities named in a hierarchical HIT (RFC 9374 section 3.3).
+struct Hierarchy {
+  static constexpr std::uint16_t kLargestAuthority = 0x3FFF;
+
+  std::uint16_t raa = 0;  // Registered Assigning Authority
+  std::uint16_t hda = 0;  // HHIT Domain Authority
+
+  bool operator==(const Hierarchy&) const = default;
+};
+
 class Hit {
  public:
   Hit() = default;  // the null HIT of opportunistic mode
@@ -16,11 +26,13 @@ class Hit {
   static Result<Hit> parse(std::string_view text);
   static std::optional<Hit> from_address(const IpAddress& address);
 
-  // `published` is the HIT field of the key's record, where there is one. Only its choice of
-  // prefix is ever used: the hash is always computed.
+  // `published` is the HIT field of the key's record, where there is one. Only the hierarchy
+  // of an EdDSA key's HIT is ever taken from it: the hash is always computed.
   static Result<Hit> derive(const HostIdentity& identity, HipVersion version,
                             ByteView published = {});
+  static Result<Hit> derive_hierarchical(const HostIdentity& identity, Hierarchy hierarchy);
 
+  std::optional<Hierarchy> hierarchy() const;
   const IpAddress& address() const { return address_; }
   ByteView bytes() const { return address_.bytes(); }
   std::string text() const { return address_.text(); }

@@ -5,6 +5,8 @@
 #include <openssl/param_build.h>
 #include <openssl/rsa.h>
 
+#include <stdexcept>
+
 #include "common/openssl_handle.h"
 
 namespace hipresolve {
@@ -119,6 +121,49 @@ Result<unsigned> check_ecdsa(ByteView key) {
   return static_cast<unsigned>(key.size() * 4);
 }
 
+// RFC 8032 section 5.1.3. OpenSSL takes any 32 bytes as a key, so the point is tested here.
+Result<unsigned> check_eddsa(ByteView key) {
+  if (key.size() != 32) {
+    return fail("an Ed25519 key has 32 bytes, not {}{}", key.size(),
+                key.size() == 57 ? " (Ed448 is not supported)" : "");
+  }
+  const BigNumber p(BN_new());
+  const BigNumber y(BN_lebin2bn(key.data(), 32, nullptr));
+  BN_set_bit(p.get(), 255);
+  BN_sub_word(p.get(), 19);
+  BN_clear_bit(y.get(), 255);  // the sign of x
+  if (BN_cmp(y.get(), p.get()) >= 0) {
+    return fail("the Ed25519 point is not in its canonical form");
+  }
+
+  // x^2 = u / v, where u = 121666 (y^2 - 1) and v = 121666 - 121665 y^2.
+  const Handle<BN_CTX, BN_CTX_free> context(BN_CTX_new());
+  const auto product = [&](const BigNumber& left, const BigNumber& right) {
+    BigNumber result(BN_new());
+    if (BN_mod_mul(result.get(), left.get(), right.get(), p.get(), context.get()) != 1) {
+      throw std::runtime_error("OpenSSL cannot multiply");
+    }
+    return result;
+  };
+  const BigNumber y_squared = product(y, y);
+  const BigNumber u(BN_dup(y_squared.get()));
+  BN_sub_word(u.get(), 1);
+  BN_mul_word(u.get(), 121666);
+  const BigNumber v(BN_dup(y_squared.get()));
+  BN_sub(v.get(), v.get(), u.get());
+  const int is_square = BN_kronecker(product(u, v).get(), p.get(), context.get());
+  if (is_square < 0) {
+    return fail("the Ed25519 point is not on the curve");
+  }
+  // The eight points of small order are those with x = 0, y = 0 or x^2 + y^2 = 0.
+  const BigNumber sum = product(y_squared, v);
+  BN_add(sum.get(), sum.get(), u.get());
+  if (is_square == 0 || BN_is_zero(product(sum, y).get()) == 1) {
+    return fail("the Ed25519 point has a small order, so anyone can sign for it");
+  }
+  return 255U;
+}
+
 Result<unsigned> check_key(KeyAlgorithm algorithm, ByteView key) {
   if (key.empty()) {
     return fail("the public key is empty");
@@ -130,6 +175,8 @@ Result<unsigned> check_key(KeyAlgorithm algorithm, ByteView key) {
       return check_rsa(key);
     case KeyAlgorithm::kEcdsa:
       return check_ecdsa(key);
+    case KeyAlgorithm::kEdDsa:
+      return check_eddsa(key);
     default:
       return fail("public key algorithm {} is unknown", static_cast<int>(algorithm));
   }
