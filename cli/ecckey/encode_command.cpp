@@ -30,7 +30,9 @@ Json read_parameter_file(const std::string& file) {
   } catch (const Json::parse_error& error) {
     // The library's own message quotes the input, which might be a private key.
     const auto line = std::ranges::count(text.substr(0, error.byte - 1), '\n') + 1;
-    throw CommandError(fmt::format("{}:{}: this is not valid JSON", printable(file), line));
+    throw CommandError(
+        fmt::format("{}:{}: this is not plain JSON in UTF-8 (no comments or trailing commas)",
+                    printable(file), line));
   } catch (const Json::out_of_range&) {
     throw CommandError(printable(file) + ": a number is too large for JSON: put it in quotes");
   }

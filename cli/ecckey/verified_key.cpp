@@ -166,7 +166,7 @@ Result<VerifiedKey> VerifiedKey::of(const KeyRecord& record) {
     return fail("the key uses predefined set {}, and the draft assigns no curve to any set",
                 *record.predefined_set);
   }
-  return Field::of(record).and_then([&](const Field& field) { return verify_in(field, record); });
+  return Field::of(record).and_then([&](const Field& found) { return verify_in(found, record); });
 }
 
 }  // namespace hipresolve::ecckey

@@ -49,8 +49,8 @@ Result<void> check_hip_words(Words words) {
   return {};
 }
 
-// The index of the first word that is a domain name, as all after it are.
-std::size_t first_name_in(RecordType type, Words words) {
+// How many words come before the domain names, which end a record.
+std::size_t count_words_before_names(RecordType type, Words words) {
   if (type == RecordType::kHip) {
     return 3;
   }
@@ -125,16 +125,26 @@ Result<Bytes> parse_rdata(RecordType type, Words words, const std::optional<Doma
       return tl::unexpected(checked.error());
     }
   }
-  // Names are made absolute first: with no origin, ldns would quietly put them under the root.
-  std::vector<std::string> absolute(words.begin(), words.end());
-  for (std::size_t i = first_name_in(type, words); i < words.size(); ++i) {
+  const std::size_t before_names = count_words_before_names(type, words);
+  if (words.empty() || (before_names == 0 && words.size() > 1)) {
+    return fail("the record has {}", words.empty() ? "no data" : "more than one target");
+  }
+  Result<Bytes> rdata;
+  if (before_names > 0) {
+    rdata = parse_with_ldns(type, fmt::format("{}", fmt::join(words.first(before_names), " ")));
+  }
+  // With no origin, ldns would quietly put a relative name under the root.
+  for (std::size_t i = before_names; rdata && i < words.size(); ++i) {
     const auto name = parse_zone_name(words[i], origin);
     if (!name) {
       return tl::unexpected(name.error());
     }
-    absolute[i] = name->absolute_text();
+    append(*rdata, name->wire());
+    if (rdata->size() > UINT16_MAX) {
+      return fail("the record has more than {} bytes", UINT16_MAX);
+    }
   }
-  return parse_with_ldns(type, fmt::format("{}", fmt::join(absolute, " ")));
+  return rdata;
 }
 
 std::size_t count_key_pieces(Words words) {

@@ -26,6 +26,21 @@ std::vector<std::string> split_words(std::string_view line) {
   return words;
 }
 
+// ldns drops parentheses and comments without a trace, which would join the words around them.
+std::string with_blanks_at_delimiters(std::string_view text) {
+  std::string spaced;
+  bool is_escaped = false;
+  for (const char character : text) {
+    const bool is_delimiter = character == '(' || character == ')' || character == ';';
+    if (is_delimiter && !is_escaped && !spaced.empty() && spaced.back() != '\n') {
+      spaced += ' ';
+    }
+    spaced += character;
+    is_escaped = character == '\\' && !is_escaped;
+  }
+  return spaced;
+}
+
 // ldns passes over empty lines and whole-line comments on its way to an entry.
 std::string_view after_skipped_lines(std::string_view source) {
   while (source.starts_with('\n') || source.starts_with(';')) {
@@ -59,7 +74,7 @@ std::string fault_in_parentheses(std::string_view source) {
 }  // namespace
 
 std::vector<ZoneEntry> split_zone(std::string_view text) {
-  std::string content = std::string(text) + '\n';
+  std::string content = with_blanks_at_delimiters(text) + '\n';
   const Handle<FILE, fclose> file(fmemopen(content.data(), content.size(), "r"));
   if (!file) {
     throw std::bad_alloc();

@@ -63,6 +63,18 @@ bool could_be_new_type(Words rest) {
              std::string::npos;
 }
 
+// Other types may well hold UTF-8, in their names too.
+std::optional<std::string> find_foreign_word(const ZoneEntry& entry, RecordType type) {
+  if (type != RecordType{} && type != RecordType::kSoa && type != RecordType::kNs &&
+      std::ranges::count(kTypesWithData, type) == 0) {
+    return std::nullopt;
+  }
+  const auto found = std::ranges::find_if(entry.words, [](const std::string& word) {
+    return std::ranges::any_of(as_bytes(word), [](std::uint8_t c) { return c < ' ' || c > '~'; });
+  });
+  return found == entry.words.end() ? std::nullopt : std::optional(*found);
+}
+
 // How many entries a HIP record with a wrapped key takes up; 0 if its key is whole. Without
 // parentheses, each further line of the key is an entry that is no record.
 std::size_t count_wrapped_entries(Words data, std::span<const ZoneEntry> following) {
@@ -184,6 +196,13 @@ class ZoneReader {
   std::size_t read_record(std::span<const ZoneEntry> entries, Position& at) {
     const ZoneEntry& entry = entries.front();
     const RecordHead head = read_head(entry);
+    if (const auto word = find_foreign_word(entry, head.type)) {
+      reject(at, "",
+             fmt::format("'{}' has a character that is not plain ASCII, such as a no-break space "
+                         "(write international names in their xn-- form)",
+                         printable(*word)));
+      return 1;
+    }
     if (head.type == RecordType{} && !could_be_new_type(head.rest)) {
       reject(at, "",
              head.rest.empty() ? "the line has no record type"

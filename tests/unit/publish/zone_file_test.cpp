@@ -47,6 +47,13 @@ TEST(ZoneFile, RendezvousServersMayBeRelative) {
               ElementsAre(name("rvs1.example.com"), name("example.com"), name("b.org")));
 }
 
+TEST(ZoneFile, ParenthesesAndCommentsEndAWord) {
+  const Zone zone = zone_of("a.org. HIP(2;algorithm\n2001(AQID)b\\;.;first\n\\@.c.)");
+  ASSERT_THAT(lines_of(zone.findings), IsEmpty());
+  EXPECT_EQ(format_record(zone.records.at(0), RecordFormat::kZone),
+            "a.org. 3600 IN HIP 2 2001 AQID b\\;. \\@.c.");
+}
+
 TEST(ZoneFile, RelativeNamesNeedAnOrigin) {
   const Files files{{"zones/main", "a A 192.0.2.1\nb A 192.0.2.2\n"}};
   EXPECT_THAT(lines_of(read_files(files)->findings),
@@ -70,6 +77,9 @@ TEST(ZoneFile, BadRecordsSayWhyAndCostOnlyThemselves) {
       {"a TYPE55 \\# -1", "length of 0 to 65535"},
       {"a KEY 512 \\# 1 00", "straight after the type"},
       {"a A 192.0.2.256", "cannot read '192.0.2.256'"},
+      {"a CNAME b c", "more than one target"},
+      {"a A", "no data"},
+      {"a\xC2\xA0IN A 192.0.2.1", "no-break space"},
       {"a 60 IN", "no record type"},
       {"a 6o IN A 192.0.2.1", "'6o' is not a TTL"},
       {"a A 192.0.2.1 )", "closes nothing"},
@@ -105,7 +115,8 @@ TEST(ZoneFile, WrappedKeyGetsOneMessageAtEveryWidth) {
         key += (key.empty() ? "" : "\n") + whole.substr(i, width);
       }
       const std::string head = "www " + whole.substr(0, key_start);
-      for (const std::string& record : {head + "( " + key + "\n rvs )", head + key + " rvs"}) {
+      for (const std::string& record :
+           {fmt::format("{}( {}\n rvs )", head, key), head + key + " rvs"}) {
         ASSERT_THAT(findings_in(record + "\nrvs A 192.0.2.1"),
                     ElementsAre(is_finding("2 error wrapped-key")))
             << record;
