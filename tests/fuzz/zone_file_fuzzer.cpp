@@ -1,0 +1,40 @@
+// Reads and checks any text as a zone. Records must survive printing, and findings be safe to show.
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "cli/publish/zone_check.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace hipresolve;
+  using namespace hipresolve::publish;
+  const auto read = [](const Result<std::string>& text) {
+    // Any other path fails, so $INCLUDE never reaches a real file.
+    return read_zone("zone", {}, [&](const std::string& path) {
+      return path == "zone" ? text : fail("no such file");
+    });
+  };
+  const auto zone = read(decode_text({data, size}));
+  if (!zone) {
+    return 0;
+  }
+  for (const Finding& finding : check_zone(*zone).findings) {
+    if (!std::ranges::all_of(finding.name + finding.message,
+                             [](char c) { return c >= ' ' && c <= '~'; })) {
+      std::abort();
+    }
+  }
+  for (const PlacedRecord& record : zone->records) {
+    if (record.type != RecordType::kHip || record.rdata.size() > 8192) {
+      continue;
+    }
+    for (const RecordFormat format : {RecordFormat::kZone, RecordFormat::kGeneric}) {
+      const Zone again = read(format_record(record, format)).value();
+      if (again.records.size() != 1 || again.records[0].owner != record.owner ||
+          again.records[0].rdata != record.rdata) {
+        std::abort();
+      }
+    }
+  }
+  return 0;
+}
