@@ -1,6 +1,8 @@
 // Cuts a zone file into entries: directives and records, without comments and parentheses.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>

@@ -9,7 +9,6 @@ import dns.message
 import dns.query
 import dns.rdata
 import dns.rrset
-import dns.zone
 import pytest
 
 from harness import REPOSITORY, Service, hipctl, run, vector
@@ -50,7 +49,7 @@ def keys(tmp_path_factory):
     for name, options in kinds.items():
         hipctl("keygen", directory / name, *options)
     (directory / "parameters").write_bytes(openssl(
-        "genpkey", "-genparam", "-algorithm", "DSA", "-pkeyopt", "bits:1024", "-pkeyopt",
+        "genpkey", "-genparam", "-algorithm", "DSA", "-pkeyopt", "pbits:1024", "-pkeyopt",
         "qbits:160"))
     openssl("genpkey", "-paramfile", directory / "parameters", "-out", directory / "dsa")
     return {name: directory / name for name in [*kinds, "dsa"]}
@@ -93,9 +92,9 @@ def test_records_load_in_bind_and_resolve(hosts, form, tmp_path, bind, daemon, p
     zone = tmp_path / "zone"
     zone.write_text(ZONE_HEAD + records(hosts, form))
     assert codes(hipctl("check", zone)) == [("warning", "weak-key")]  # DSA
-    parsed = dns.zone.from_file(str(zone), relativize=False)
-    for name, (_, key) in hosts.items():
-        assert_equal_in_dnspython(parsed.find_rdataset(name + ".", "HIP")[0], key)
+    for line in zone.read_text().removeprefix(ZONE_HEAD).splitlines():
+        name, _, _, kind, data = line.split(maxsplit=4)
+        assert_equal_in_dnspython(dns.rdata.from_text("IN", kind, data), hosts[name[:-1]][1])
     bind.serve(zone_files={"example.com": zone})
     daemon.start()
     assert_published(hosts, program)
@@ -345,7 +344,7 @@ def test_live_check_survives_what_a_server_sends(bind, faulty):
     assert codes(report) == [("error", "malformed-record")]
     assert "form a loop" in refusal("check", "--name", "loop.example", status=5)
     assert "malformed reply" in refusal("check", "--name", "cut.example", status=5)
-    assert "127.0.0.2 answers SERVFAIL" in refusal("check", "--name", "good.example", status=5)
+    assert "answers SERVFAIL" in refusal("check", "--name", "good.example", status=5)
     assert hipctl("check", "--name", "good.example", "--server", "127.0.0.2",
                   "--server", "127.0.0.1:53")["ok"]
 

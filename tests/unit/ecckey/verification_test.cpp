@@ -75,5 +75,15 @@ TEST(VerifiedKey, FaultsAreNamed) {
   EXPECT_THAT(verification_error("44 0111 0113 0103 0102 0105 0106"), HasSubstr("singular"));
 }
 
+// Z^2 = W^3 - W - 1 over GF(3^163) is supersingular, so its number of points is known: the prime
+// 3^163 + 3^82 + 1. The curve with the other sign of B has another number.
+TEST(VerifiedKey, ExtensionFieldOfRealSize) {
+  KeyRecord record = record_of("50 0103 00A3 00 0102 0102 0110 0110");
+  record.values[Parameter::kQ] = NTL::power_ZZ(3, 163) + NTL::power_ZZ(3, 82) + 1;
+  EXPECT_FALSE(VerifiedKey::of(record).value().has_small_order());
+  record.values[Parameter::kB] = record.values[Parameter::kG] = 1;
+  EXPECT_EQ(error_of(VerifiedKey::of(record)), "G does not have order Q");
+}
+
 }  // namespace
 }  // namespace hipresolve::ecckey
