@@ -17,3 +17,6 @@ target_link_libraries(hipctl PRIVATE hipresolve_posix CLI11::CLI11 nlohmann_json
 # Nearly all of this is option parsing and printing; optimising for speed only slows the build.
 target_compile_options(hipctl PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 install(TARGETS hipctl)
+
+add_subdirectory(publish)
+add_subdirectory(ecckey)

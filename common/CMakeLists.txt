@@ -1,5 +1,6 @@
 add_library(hipresolve_common STATIC
   bytes.cpp
+  cshake.cpp
   domain_name.cpp
   hip_record.cpp
   hit.cpp

@@ -18,5 +18,7 @@ endfunction()
 
 add_subdirectory(common)
 add_subdirectory(daemon)
+add_subdirectory(ecckey)
 add_subdirectory(nss_module)
+add_subdirectory(publish)
 add_subdirectory(resolver)
