@@ -1,4 +1,4 @@
-# Built only for scripts/bench, but always known to the linters.
+# Built only for scripts/bench.
 find_package(benchmark REQUIRED)
 
 add_executable(time_lookups EXCLUDE_FROM_ALL time_lookups.cpp)

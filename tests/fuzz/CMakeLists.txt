@@ -1,13 +1,8 @@
 # add_fuzzer(NAME [LIBRARIES target...]) builds NAME_fuzzer.cpp; its seeds are in seeds/NAME/.
-# Without libFuzzer the target is only compiled, so that the compiler and the linters still see it.
 function(add_fuzzer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "LIBRARIES")
-  if(HIPRESOLVE_FUZZ)
-    add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
-    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
-  else()
-    add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
-  endif()
+  add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
+  target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
   target_link_libraries(${name}_fuzzer PRIVATE hipresolve_common ${arg_LIBRARIES})
 endfunction()
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import Service, eventually, hipctl, run, vector, write_resolv_conf
+from harness import REPOSITORY, Service, eventually, hipctl, run, vector, write_resolv_conf
 
 RSA = vector("rsa-2048")
 ZONE = f"host {RSA.record('rvs')}\nrvs A 192.0.2.7\nplain A 192.0.2.2"
@@ -208,3 +208,39 @@ def test_doctor_finds_each_other_fault(healthy, faulty, daemon):
     assert "systemctl restart hipresolved" in only_problem()
     without_module = run("hipctl", "doctor", check=False, env={**os.environ, "LD_LIBRARY_PATH": ""})
     assert "Install the package libnss-hip" in without_module.stdout
+
+
+BASH_COMPLETION = """source {}/completions/hipctl.bash
+COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+_hipctl hipctl "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"
+printf '%s\\n' "${{COMPREPLY[@]}}"
+"""
+# Stands in for zsh's completion system, which needs a terminal and a person to press Tab.
+ZSH_COMPLETION = """_describe() {{ print -l -- ${{(M)${{${{(P)2}}%%:*}}:#$PREFIX*}} }}
+_files() {{ : }}
+words=("$@") CURRENT=$# PREFIX=$@[-1]
+source {}/completions/hipctl.zsh
+"""
+
+
+@pytest.mark.parametrize(
+    "shell, script", [("bash", BASH_COMPLETION), ("zsh", ZSH_COMPLETION)], ids=["bash", "zsh"]
+)
+def test_completion(shell, script):
+    def offers(line):
+        return run(shell, "-c", script.format(REPOSITORY), shell, *line.split(" ")).stdout.split()
+
+    assert offers("hipctl m") == ["mappings", "monitor"]
+    assert offers("hipctl query --t") == ["--trace"]
+    assert offers("hipctl log-level ") == ["debug", "info", "warning", "error"]
+    assert offers("hipctl ecckey f") == ["from-key"]
+    assert offers("hipctl record www --format g") == ["generic"]
+    assert offers("hipctl record www --key ") == []
+
+
+def test_manual_names_every_command():
+    manual = (REPOSITORY / "man/hipctl.1").read_text().replace("\\-", "-")
+    listed = run("hipctl", "--help").stdout.split("Subcommands:")[1]
+    commands = re.findall(r"^  ([a-z-]+) ", listed, re.MULTILINE)
+    assert len(commands) > 10
+    assert [name for name in commands if not re.search(rf"^\.BR? {name}\b", manual, re.M)] == []
