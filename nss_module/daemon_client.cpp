@@ -1,7 +1,6 @@
 #include "nss_module/daemon_client.h"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <pthread.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -45,52 +44,34 @@ void release_on_cancel(void* argument) {
   call->reply->~ReplyBuffer();
 }
 
-int poll_cancellably(Call& call, int timeout_ms) {
-  pollfd watched{.fd = call.socket, .events = POLLIN};
-  volatile int ready = 0;
+ssize_t receive_cancellably(Call& call, std::span<std::uint8_t> space) {
+  volatile ssize_t size = 0;
   pthread_cleanup_push(release_on_cancel, &call);
   pthread_setcancelstate(call.caller_cancel_state, nullptr);
-  ready = poll(&watched, 1, timeout_ms);
+  size = recv(call.socket, space.data(), space.size(), MSG_TRUNC);
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, nullptr);
   pthread_cleanup_pop(0);
-  return ready;
+  return size;
 }
 
-bool wait_readable(Call& call, std::int64_t deadline) {
-  for (std::int64_t left = deadline - awake_ms(); left > 0; left = deadline - awake_ms()) {
-    const int ready = poll_cancellably(call, static_cast<int>(left));
-    if (ready >= 0 || errno != EINTR) {
-      return ready > 0;
-    }
-  }
-  return false;
+// For the socket's next blocking call. False once the deadline has passed.
+bool limit_wait(const Call& call, int direction, std::int64_t deadline) {
+  const std::int64_t left = deadline - awake_ms();
+  const timeval timeout{static_cast<time_t>(left / 1000),
+                        static_cast<suseconds_t>(left % 1000 * 1000)};
+  return left > 0 && fcntl(call.socket, F_SETFL, 0) == 0 &&
+         setsockopt(call.socket, SOL_SOCKET, direction, &timeout, sizeof timeout) == 0;
 }
 
-bool try_connect(const Call& call) {
-  return connect(call.socket, reinterpret_cast<const sockaddr*>(&call.address),
-                 sizeof call.address) == 0;
-}
-
-// A full backlog cannot be polled for, so that rare case blocks, with a timeout.
+// The first try does not block, and so needs no timeout. It fails only if the backlog is full.
 bool connect_within(const Call& call, std::int64_t deadline) {
-  if (try_connect(call)) {
-    return true;
-  }
-  if (errno != EAGAIN || fcntl(call.socket, F_SETFL, 0) != 0) {
-    return false;
-  }
-  for (std::int64_t left = deadline - awake_ms(); left > 0; left = deadline - awake_ms()) {
-    const timeval timeout{static_cast<time_t>(left / 1000),
-                          static_cast<suseconds_t>(left % 1000 * 1000)};
-    setsockopt(call.socket, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
-    if (try_connect(call)) {
-      return true;
-    }
-    if (errno != EINTR) {
-      break;
+  while (connect(call.socket, reinterpret_cast<const sockaddr*>(&call.address),
+                 sizeof call.address) != 0) {
+    if ((errno != EAGAIN && errno != EINTR) || !limit_wait(call, SO_SNDTIMEO, deadline)) {
+      return false;
     }
   }
-  return false;
+  return true;
 }
 
 // systemd must never wait on a socket whose service it may first have to start.
@@ -103,18 +84,20 @@ bool is_init_calling_its_own_socket(int socket) {
 
 Attempt converse(Call& call) {
   const std::int64_t start = awake_ms();
-  if (!connect_within(call, start + kLongestSilenceMs) ||
-      is_init_calling_its_own_socket(call.socket)) {
+  std::int64_t deadline = start + kLongestSilenceMs;
+  if (!connect_within(call, deadline)) {
     return Attempt::kNoDaemon;
   }
   // A failure shows when reading, where a refusal may already be waiting.
   send(call.socket, call.request.data(), call.request.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
-
-  std::int64_t deadline = start + kLongestSilenceMs;
-  while (wait_readable(call, deadline)) {
+  // All else comes after the request, while the daemon wakes up.
+  if (is_init_calling_its_own_socket(call.socket)) {
+    return Attempt::kNoDaemon;
+  }
+  while (limit_wait(call, SO_RCVTIMEO, deadline)) {
     const std::span<std::uint8_t> space = call.reply->space();
-    const ssize_t size = recv(call.socket, space.data(), space.size(), MSG_TRUNC | MSG_DONTWAIT);
-    if (size < 0 && (errno == ECONNRESET || errno == EAGAIN)) {
+    const ssize_t size = receive_cancellably(call, space);
+    if (size < 0 && (errno == ECONNRESET || errno == EAGAIN || errno == EINTR)) {
       continue;  // A reset is reported once, ahead of what is still queued.
     }
     if (size <= 0) {

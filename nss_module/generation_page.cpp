@@ -11,30 +11,9 @@
 #include "common/runtime_paths.h"
 
 namespace hipresolve::nss {
-namespace {
-
-using Counter = std::atomic<std::uint32_t>;
-
-void map_counter(int file, std::atomic<void*>& page) {
-  struct stat status {};
-  if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode) ||
-      status.st_size < static_cast<off_t>(sizeof(Counter))) {
-    return;
-  }
-  void* earlier = page.load();
-  // MAP_FIXED swaps the page in one step, under the eyes of other threads.
-  void* mapped = mmap(earlier, sizeof(Counter), PROT_READ,
-                      MAP_SHARED | (earlier != nullptr ? MAP_FIXED : 0), file, 0);
-  if (mapped != MAP_FAILED && earlier == nullptr &&
-      !page.compare_exchange_strong(earlier, mapped)) {
-    munmap(mapped, sizeof(Counter));
-  }
-}
-
-}  // namespace
 
 std::optional<std::uint32_t> GenerationPage::current() const {
-  const auto* counter = static_cast<const Counter*>(page_.load(std::memory_order_acquire));
+  const Counter* counter = counter_.load(std::memory_order_acquire);
   return counter != nullptr ? std::optional(counter->load(std::memory_order_acquire))
                             : std::nullopt;
 }
@@ -48,10 +27,28 @@ void GenerationPage::attach(const char* directory) {
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
   const int file = open(path.data(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW);
   if (file >= 0) {
-    map_counter(file, page_);
+    map_if_new(file);
     close(file);
   }
   pthread_setcancelstate(cancel_state, nullptr);
+}
+
+void GenerationPage::map_if_new(int file) {
+  struct stat status {};
+  if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode) ||
+      status.st_size < static_cast<off_t>(sizeof(Counter))) {
+    return;
+  }
+  const auto identity = static_cast<std::uintptr_t>(status.st_ino * 65599 + status.st_dev);
+  if (file_identity_.exchange(identity) == identity) {
+    return;
+  }
+  void* page = mmap(nullptr, sizeof(Counter), PROT_READ, MAP_SHARED, file, 0);
+  if (page == MAP_FAILED) {
+    file_identity_ = 0;
+  } else {
+    counter_ = static_cast<const Counter*>(page);
+  }
 }
 
 }  // namespace hipresolve::nss

@@ -10,12 +10,18 @@ namespace hipresolve::nss {
 class GenerationPage {
  public:
   std::optional<std::uint32_t> current() const;
-  // Maps the daemon's file, in place of any earlier one.
+  // Maps the daemon's file, unless it is the one that is mapped already.
   void attach(const char* directory);
 
  private:
-  // Never unmapped, so no reader has to announce itself.
-  std::atomic<void*> page_{nullptr};
+  using Counter = std::atomic<std::uint32_t>;
+
+  void map_if_new(int file);
+
+  // Never unmapped, so no reader has to announce itself. That costs a page each time the runtime
+  // directory is made anew.
+  std::atomic<const Counter*> counter_{nullptr};
+  std::atomic<std::uintptr_t> file_identity_{0};
 };
 
 }  // namespace hipresolve::nss

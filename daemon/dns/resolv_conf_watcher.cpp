@@ -17,12 +17,23 @@ ResolvConfWatcher::ResolvConfWatcher(EventLoop& loop, std::function<void()> on_c
     while (read(inotify_.get(), events.data(), events.size()) > 0) {
     }
     watch_path();
-    check();
+    compare();
   });
+  // Ahead of the sockets, so that a lookup made after an edit sees it.
+  watch_.put_first();
   reload();
 }
 
 void ResolvConfWatcher::check() {
+  // Without inotify, as when the user's instances are used up, every lookup has to look.
+  if (const Instant now = loop_.now(); now >= next_check_ || !watch_) {
+    next_check_ = now + 1s;
+    watch_path();
+    compare();
+  }
+}
+
+void ResolvConfWatcher::compare() {
   if (take_fingerprint() != fingerprint_ && reload()) {
     on_change_();
   }

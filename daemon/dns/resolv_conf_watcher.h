@@ -18,14 +18,15 @@ class ResolvConfWatcher {
 
   const ResolvConf& current() const { return current_; }
 
-  // One stat(). Called before each lookup, as glibc does, because inotify misses mounts; inotify
-  // is there for the lookups that the NSS module answers without asking.
+  // Called before each lookup, for what inotify misses, such as a mount. At most one stat() a
+  // second.
   void check();
 
  private:
   using Fingerprint = std::tuple<dev_t, ino_t, off_t, time_t, long>;
 
   static Fingerprint take_fingerprint();
+  void compare();
   bool reload();
   void watch_path();
 
@@ -33,6 +34,7 @@ class ResolvConfWatcher {
   std::function<void()> on_change_;
   ResolvConf current_;
   std::optional<Fingerprint> fingerprint_;
+  Instant next_check_;
   FileDescriptor inotify_;
   std::vector<int> watched_;
   Watch watch_;

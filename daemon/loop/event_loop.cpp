@@ -35,6 +35,10 @@ void Watch::set_events(std::uint32_t events) {
   sd_event_source_set_io_events(source_.get(), events);
 }
 
+void Watch::put_first() {
+  sd_event_source_set_priority(source_.get(), SD_EVENT_PRIORITY_IMPORTANT);
+}
+
 void Watch::set_enabled(bool enabled) {
   sd_event_source_set_enabled(source_.get(), enabled ? SD_EVENT_ON : SD_EVENT_OFF);
 }

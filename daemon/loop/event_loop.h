@@ -20,6 +20,8 @@ class Watch {
 
   // For descriptors. With no events, only hang-ups and errors are reported.
   void set_events(std::uint32_t events);
+  // When several are ready at once.
+  void put_first();
   void set_enabled(bool enabled);
   explicit operator bool() const { return source_ != nullptr; }
 

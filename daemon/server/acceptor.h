@@ -11,7 +11,7 @@ class Acceptor {
   Acceptor(EventLoop& loop, FileDescriptor socket, std::function<void(FileDescriptor)> on_client);
 
  private:
-  void accept_some();
+  void accept_one();
 
   FileDescriptor socket_;
   std::function<void(FileDescriptor)> on_client_;

@@ -46,9 +46,10 @@ HOSTS = {
 }
 
 
-def time_lookups(hosts, names, expected, pause_us=0):
-    """Microseconds for each name. Only a right answer counts."""
+def run_client(hosts, names, expected, pause_us=0, launcher=()):
+    """The start and the length of each lookup, in microseconds. Only a right answer counts."""
     output = run(
+        *launcher,
         "time_lookups",
         hosts,
         pause_us,
@@ -56,27 +57,24 @@ def time_lookups(hosts, names, expected, pause_us=0):
         env={**os.environ, "LD_LIBRARY_PATH": peers.library_path()},
     ).stdout
     results = [line.split() for line in output.splitlines()]
-    assert all(address.startswith(expected) for _, address in results), (
-        hosts,
-        names[0],
-        results[:3],
-    )
-    return [int(nanoseconds) / 1000 for nanoseconds, _ in results]
+    assert all(address.startswith(expected) for *_, address in results), (hosts, results[:3])
+    return [(int(start) / 1000, int(took) / 1000) for start, took, _ in results]
 
 
-def warm_lookups(resolver, numbers):
+def time_lookups(*arguments, **options):
+    return [took for _, took in run_client(*arguments, **options)]
+
+
+def warm_lookups(resolver, numbers, client=time_lookups):
     pattern = {BARE: "e{}.plain.example", OURS_HIP: "h{}.hip.example"}.get(
         resolver, "p{}.plain.example"
     )
-    return time_lookups(
+    return client(
         HOSTS[resolver],
         [pattern.format(number) for number in numbers],
         "2001:21:" if resolver == OURS_HIP else PLAIN_ADDRESS,
+        launcher=peers.WITH_UNBOUND if resolver == UNBOUND else (),
     )
-
-
-def select_server(resolver):
-    write_resolv_conf(f"nameserver {peers.UNBOUND if resolver == UNBOUND else peers.AUTHORITY}")
 
 
 def print_table(title, heading, rows):
@@ -94,7 +92,6 @@ def compare_warm(title, resolvers, numbers):
     samples = {resolver: [] for resolver in resolvers}
     for turn in range(ROUNDS + 1):
         for resolver in resolvers:
-            select_server(resolver)
             times = warm_lookups(resolver, numbers)
             samples[resolver] += times[1:] if turn > 0 else []
     medians = {resolver: statistics.median(times) for resolver, times in samples.items()}
@@ -115,17 +112,21 @@ def compare_warm(title, resolvers, numbers):
     return {title: medians}
 
 
-def in_parallel(job, batches):
-    """Seconds for all batches, each in a client process of its own."""
+def in_parallel(resolver, batches):
+    """Lookups a second from the first to the last, with a client process for each batch."""
     with concurrent.futures.ThreadPoolExecutor(len(batches)) as pool:
-        return max(sum(times) for times in pool.map(job, batches)) / 1e6
+        clients = list(pool.map(lambda batch: warm_lookups(resolver, batch, run_client), batches))
+    starts = [start for lookups in clients for start, _ in lookups]
+    return len(starts) / (max(starts) - min(starts)) * 1e6
 
 
-def throughput(resolver, names, clients=8, each=10_000):
-    select_server(resolver)
+def throughput(resolver, names, clients=8):
     warm_lookups(resolver, range(names))
-    batches = [random.Random(seed).choices(range(names), k=each) for seed in range(clients)]
-    return clients * each / in_parallel(lambda batch: warm_lookups(resolver, batch), batches)
+    # nscd needs more lookups, or starting the clients would take longer than they do.
+    each = 200_000 if resolver == NSCD else 10_000
+    return in_parallel(
+        resolver, [random.Random(seed).choices(range(names), k=each) for seed in range(clients)]
+    )
 
 
 def compare_throughput():
@@ -213,9 +214,7 @@ def compare_steady(daemon):
 
 
 def fill(first, last):
-    in_parallel(
-        lambda batch: warm_lookups(OURS_HIP, batch), [range(first + i, last, 8) for i in range(8)]
-    )
+    in_parallel(OURS_HIP, [range(first + i, last, 8) for i in range(8)])
 
 
 def settled_kib(daemon):
@@ -327,7 +326,7 @@ def main(chart_path, parts):
     directory = Path(tempfile.mkdtemp())
     Path("/etc/nsswitch.conf").write_text("passwd: files\ngroup: files\nhosts: dns\n")
     peers.link_with_a_route()
-    select_server(DNS)
+    write_resolv_conf(f"nameserver {peers.AUTHORITY}")
     with Bind(directory / "bind", peers.AUTHORITY, ttl=3600).serve(zone(), query_log=False):
         if "warm" in parts:
             with (
@@ -357,7 +356,7 @@ def main(chart_path, parts):
                 compare_cold(daemon)
                 compare_steady(daemon)
         if "growth" in parts:
-            select_server(DNS)
+            write_resolv_conf(f"nameserver {peers.AUTHORITY}")
             with Daemon(directory) as daemon:
                 measure_growth(daemon)
     if "growth" in parts:

@@ -14,6 +14,15 @@ SERVERS = REPOSITORY / "build/servers"
 AUTHORITY = "192.0.2.53"
 DELAYED = "192.0.2.54"
 UNBOUND = "127.0.0.3"
+# A resolv.conf of the client's own, because nscd would drop its cache if the shared one changed.
+WITH_UNBOUND = [
+    "unshare",
+    "--mount",
+    "sh",
+    "-c",
+    'mount --bind /etc/resolv.unbound /etc/resolv.conf && exec "$@"',
+    "-",
+]
 DELAY_SECONDS = 0.020
 
 
@@ -27,6 +36,7 @@ def library_path():
 
 
 def unbound(directory):
+    Path("/etc/resolv.unbound").write_text(f"nameserver {UNBOUND}\n")
     (directory / "unbound.conf").write_text(
         f"""
         server:
@@ -53,13 +63,14 @@ def systemd_resolved(directory, server):
         with open("/etc/passwd", "a") as users:
             users.write("systemd-resolve:x:4001:4001::/:/bin/false\n")
     run("rm", "-rf", "/etc/systemd/resolved.conf.d", "/run/systemd/resolve")
-    os.makedirs("/etc/systemd", exist_ok=True)
+    for folder in ("/etc/systemd", "/run/systemd"):
+        os.makedirs(folder, exist_ok=True)
     Path("/etc/systemd/resolved.conf").write_text(
         f"[Resolve]\nDNS={server}\nDNSSEC=no\nLLMNR=no\nMulticastDNS=no\nDNSStubListener=no\n"
     )
     service = Service(directory / "resolved.log").launch(
         next(SERVERS.glob("**/systemd/systemd-resolved")),
-        ready="",
+        ready="Using system hostname",
         env={**os.environ, "LD_LIBRARY_PATH": library_path(), "SYSTEMD_LOG_TARGET": "console"},
     )
     eventually(Path("/run/systemd/resolve/io.systemd.Resolve").exists)

@@ -1,6 +1,7 @@
 // Usage: time_lookups HOSTS PAUSE_US <NAMES
 //
-// Calls getaddrinfo for each name, and prints its time in nanoseconds and its first address, or
+// Calls getaddrinfo for each name, and prints its start and its time in nanoseconds, and its first
+// address, or
 // "-". HOSTS replaces the hosts line of nsswitch.conf, which also bypasses nscd; "nscd" does
 // neither.
 
@@ -38,7 +39,8 @@ int main(int argc, char** argv) {
                   NI_NUMERICHOST);
       freeaddrinfo(list);
     }
-    report += std::to_string(took.count()) + " " + address.data() + "\n";
+    report += std::to_string(start.time_since_epoch() / std::chrono::nanoseconds(1)) + " " +
+              std::to_string(took.count()) + " " + address.data() + "\n";
     if (pause > 0) {
       usleep(pause);
     }
