@@ -114,6 +114,13 @@ inline std::optional<Request> decode_request(View message) {
   return known_family && known_subject ? std::optional(request) : std::nullopt;
 }
 
+inline void set_lifetime(std::span<std::uint8_t> reply, std::uint32_t generation,
+                         std::uint32_t ttl_ms, std::uint32_t lease_ms) {
+  store(&reply[6], generation);
+  store(&reply[10], ttl_ms);
+  store(&reply[14], lease_ms);
+}
+
 // Builds a reply in a growable byte container: first its addresses, then its names.
 template <typename Container>
 class ReplyWriter {
@@ -137,9 +144,7 @@ class ReplyWriter {
     out_[1] = static_cast<std::uint8_t>(header.status);
     store(&out_[2], address_count_);
     store(&out_[4], name_count_);
-    store(&out_[6], header.generation);
-    store(&out_[10], header.ttl_ms);
-    store(&out_[14], header.lease_ms);
+    set_lifetime(out_, header.generation, header.ttl_ms, header.lease_ms);
   }
 
  private:

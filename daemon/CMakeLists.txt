@@ -28,7 +28,8 @@ add_library(hipresolve_resolver STATIC
   resolver/search_walk.cpp
   resolver/wildcard_check.cpp
   server/dns_responder.cpp
-  server/dns_response.cpp)
+  server/dns_response.cpp
+  server/packet_cache.cpp)
 target_link_libraries(hipresolve_resolver PUBLIC hipresolve_common spdlog::spdlog)
 
 add_library(hipresolve_system STATIC

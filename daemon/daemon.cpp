@@ -45,7 +45,7 @@ Daemon::Daemon(std::optional<std::string> settings_path, Settings settings)
       stacks_(loop_, table_),
       resolver_(loop_, dns_, table_, statistics_),
       control_methods_(server_context(), table_, dns_, *this),
-      nss_server_(server_context(), generation_,
+      nss_server_(server_context(), generation_, control_methods_.monitors(),
                   directory_.listen_on(kNssSocketName, SOCK_SEQPACKET)),
       control_server_(server_context(), control_methods_,
                       directory_.listen_on(kControlSocketName, SOCK_STREAM)),

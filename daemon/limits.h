@@ -23,6 +23,7 @@ inline constexpr auto kNegativeTtl = 3600s;
 inline constexpr std::size_t kKnownHipNames = 262144;
 inline constexpr std::size_t kMappings = 262144;
 inline constexpr std::size_t kMappingsPerUser = kMappings / 2;
+inline constexpr std::size_t kPackets = 131072;
 inline constexpr std::size_t kNamesPerHit = 32;
 inline constexpr std::size_t kScheduledRefreshes = 65536;
 

@@ -28,6 +28,12 @@ struct LatencyHistogram {
 struct Statistics {
   using Counts = std::map<std::string_view, std::uint64_t>;
 
+  void count_lookup(std::string_view result, bool used_network, Duration took) {
+    ++(used_network ? cache_misses : cache_hits);
+    ++lookups[result];
+    latency.add(took);
+  }
+
   std::uint64_t cache_hits = 0;  // lookups that needed no query
   std::uint64_t cache_misses = 0;
   std::uint64_t refreshes = 0;

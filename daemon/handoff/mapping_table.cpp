@@ -93,6 +93,7 @@ MappingTable::Progress MappingTable::progress(const Mapping& mapping) const {
   Progress progress{.lsi = position->second.claims.winner()->lsi};
   for (const Delivery& delivery : position->second.deliveries) {
     progress.taken = progress.taken || delivery.state == Delivery::State::kTaken;
+    progress.taken_by_all = progress.taken_by_all && delivery.state == Delivery::State::kTaken;
     if (delivery.state == Delivery::State::kOpen) {
       progress.waiting_since = std::max(progress.waiting_since, std::optional(delivery.since));
     }

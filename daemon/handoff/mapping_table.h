@@ -18,7 +18,8 @@ class MappingTable {
   static constexpr Duration kGrace = 2s;
 
   struct Progress {
-    bool taken = false;                    // by at least one stack
+    bool taken = false;  // by at least one stack
+    bool taken_by_all = true;
     std::optional<Instant> waiting_since;  // when the latest change still open was sent
     std::optional<IpAddress> lsi;
   };

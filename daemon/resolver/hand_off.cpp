@@ -44,6 +44,9 @@ Task<bool> hand_off(LookupContext& context, std::vector<Peer>& peers) {
   for (Peer& peer : peers) {
     const MappingTable::Progress progress = table.progress(peer.mapping);
     peer.taken = progress.taken && is_reachable(peer);
+    if (!progress.taken_by_all) {
+      inquiry.reuse_only_briefly();
+    }
     peer.mapping.lsi = progress.lsi;
     if (context.request.explain) {
       inquiry.note("hand-off of {}: {}", peer.mapping.hit().text(),

@@ -128,6 +128,9 @@ void Inquiry::rely_on(const Answer& answer) {
 }
 
 void Inquiry::consult(const Answer& answer) {
+  if (answer.failed()) {
+    reuse_only_briefly();
+  }
   if (answer.expires < shortest_.expires) {
     shortest_ = {answer.received, answer.expires};
   }

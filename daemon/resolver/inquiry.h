@@ -65,6 +65,9 @@ class Inquiry {
   void rely_on(const Answer& answer);
   // For an answer that was consulted, but whose end does not end the result.
   void consult(const Answer& answer);
+  // For a result that a late reply or a stack's second thoughts could change.
+  void reuse_only_briefly() { reuse_limit_ = now() + 1s; }
+  Instant reuse_limit() const { return reuse_limit_; }
   Instant expires() const { return expires_; }
   const Lifetime& shortest_lifetime() const { return shortest_; }
   // False if a cached answer ran out while the lookup waited for others. Once true it stays so:
@@ -96,6 +99,7 @@ class Inquiry {
   bool used_network_ = false;
   bool committed_ = false;
   Instant expires_ = Instant::max();
+  Instant reuse_limit_ = Instant::max();
   Lifetime shortest_;
   std::coroutine_handle<> sleeper_;
   Timer alarm_;

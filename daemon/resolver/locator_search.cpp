@@ -68,8 +68,7 @@ void LocatorSearch::fill(Mapping& mapping, const Sources& sources) {
   for (const Source& source : sources) {
     for (const Query* query : source.addresses.queries) {
       if (!query->answer) {
-        // Its answer may still come, so the result should not be reused for long.
-        inquiry_.consult(Answer(ReplyStatus::kTimeout, inquiry_.now(), kStragglerPatience));
+        inquiry_.reuse_only_briefly();
         continue;
       }
       const Answer& answer = *query->answer;

@@ -141,7 +141,9 @@ void Lookup::set_lifetimes() {
   } else {
     result_.expires = std::min(inquiry_.expires(), now + limits::kTtl);
     // Use in the second half of a record's life is what earns it a refresh.
-    result_.reusable_until = now < shortest.half_life() ? shortest.half_life() : shortest.expires;
+    result_.reusable_until =
+        std::min(inquiry_.reuse_limit(),
+                 now < shortest.half_life() ? shortest.half_life() : shortest.expires);
   }
 }
 

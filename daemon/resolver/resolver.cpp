@@ -134,9 +134,7 @@ void Resolver::finish(Job& job, const Resolution& resolution) {
   if (request.user == kRefreshUser) {
     return;
   }
-  ++(resolution.used_network ? statistics_.cache_misses : statistics_.cache_hits);
-  ++statistics_.lookups[name_of(resolution.verdict)];
-  statistics_.latency.add(latency);
+  statistics_.count_lookup(name_of(resolution.verdict), resolution.used_network, latency);
   if (is_found(resolution.verdict)) {
     refresher_.note_use(request, job.lookup->shortest_lifetime());
   }

@@ -9,6 +9,7 @@ namespace hipresolve {
 
 class Monitors {
  public:
+  bool empty() const { return calls_.empty(); }
   void add(const SharedCall& call);
   void report_lookup(const Request& request, const Resolution& resolution, Duration elapsed);
   void report_change(const Change& change, Instant now);

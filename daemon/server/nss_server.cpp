@@ -1,5 +1,6 @@
 #include "daemon/server/nss_server.h"
 
+#include <spdlog/spdlog.h>
 #include <sys/socket.h>
 
 #include "daemon/server/client_credentials.h"
@@ -39,75 +40,120 @@ bool send_message(int socket, const Bytes& message) {
   return send(socket, message.data(), message.size(), MSG_NOSIGNAL) >= 0;
 }
 
+void stamp(Bytes& reply, const PacketCache::Terms& terms, Instant now) {
+  nss_wire::set_lifetime(
+      reply, terms.generation, whole<std::chrono::milliseconds>(terms.expires - now),
+      whole<std::chrono::milliseconds>(std::min(terms.reusable_until - now, kLease)));
+}
+
 }  // namespace
 
-NssServer::NssServer(ServerContext context, const Generation& generation, FileDescriptor socket)
+NssServer::NssServer(ServerContext context, const Generation& generation, const Monitors& monitors,
+                     FileDescriptor socket)
     : context_(context),
       generation_(generation),
+      monitors_(monitors),
+      packets_(context.loop),
       tick_(context.loop, [this] { tend_waiting_clients(); }),
       acceptor_(context.loop, std::move(socket),
                 [this](FileDescriptor client) { on_client(std::move(client)); }) {}
 
+// The request is nearly always there already, which saves a trip through the event loop.
 void NssServer::on_client(FileDescriptor socket) {
-  const auto user = user_of(socket.get());
+  const int descriptor = socket.get();
+  const auto message = receive(descriptor);
+  if (message && repeat_answer(descriptor, *message)) {
+    return;
+  }
+  const auto user = user_of(descriptor);
   auto share = user ? context_.admit(*user) : std::nullopt;
   if (!share) {
     // Silence would send the program on to plain DNS, around the policy.
-    send_status(socket.get(), nss_wire::Status::kTryAgain);
+    send_status(descriptor, nss_wire::Status::kTryAgain);
     return;
   }
   const ClientId id = next_id_++;
-  clients_.emplace(id, Client{std::move(socket), std::move(*share), *user, context_.loop.now()});
-  read_request(id);
+  Client& client =
+      clients_.emplace(id, Client{std::move(socket), std::move(*share), *user, context_.loop.now()})
+          .first->second;
+  if (message) {
+    serve(id, *message);
+  } else {
+    client.watch = context_.loop.watch_descriptor(descriptor, EPOLLIN,
+                                                  [this, id](std::uint32_t) { on_readable(id); });
+  }
   if (!clients_.empty() && !tick_.running()) {
     tick_.start_after(kSignOfLifeInterval);
   }
 }
 
-// The request is nearly always there already, which saves a trip through the event loop.
-void NssServer::read_request(ClientId id) {
+void NssServer::on_readable(ClientId id) {
   Client& client = clients_.at(id);
-  std::array<std::uint8_t, nss_wire::kMaxRequestSize + 1> buffer;
-  const ssize_t size = recv(client.socket.get(), buffer.data(), buffer.size(), 0);
-  if (size < 0 && errno == EAGAIN) {
-    if (!client.watch) {
-      client.watch = context_.loop.watch_descriptor(
-          client.socket.get(), EPOLLIN, [this, id](std::uint32_t) { read_request(id); });
+  if (const auto message = receive(client.socket.get())) {
+    client.watch = {};
+    if (repeat_answer(client.socket.get(), *message)) {
+      clients_.erase(id);
+    } else {
+      serve(id, *message);
     }
-    return;
   }
-  client.watch = {};
-  const auto request = nss_wire::decode_request(ByteView(buffer).first(std::max<ssize_t>(size, 0)));
-  if (request) {
-    serve(id, client, *request);
-    return;
-  }
-  if (size > 0) {
-    ++context_.statistics.refusals["malformed"];
-    send_status(client.socket.get(), nss_wire::Status::kNoOpinion);
-  }
-  clients_.erase(id);
 }
 
-void NssServer::serve(ClientId id, Client& client, const nss_wire::Request& request) {
+// Nothing if the request has yet to come; empty if it never will.
+std::optional<ByteView> NssServer::receive(int socket) {
+  const ssize_t size = recv(socket, request_.data(), request_.size(), 0);
+  if (size < 0 && errno == EAGAIN) {
+    return std::nullopt;
+  }
   context_.resolv_conf.check();
-  client.generation = generation_.current();
-  if (request.kind == nss_wire::Kind::kAddress) {
-    answer(id, context_.resolver.reverse(*IpAddress::from_bytes(as_bytes(request.subject))));
+  return ByteView(request_).first(std::max<ssize_t>(size, 0));
+}
+
+bool NssServer::repeat_answer(int socket, ByteView message) {
+  const Instant now = context_.loop.now();
+  const auto packet = packets_.find(message, generation_.current(), now);
+  // Whoever watches lookups needs the resolver's account of each.
+  if (!packet || !monitors_.empty() || spdlog::should_log(spdlog::level::debug)) {
+    return false;
+  }
+  reply_.assign(packet->reply.begin(), packet->reply.end());
+  stamp(reply_, packet->terms, now);
+  send_message(socket, reply_);
+  context_.statistics.count_lookup(name_of(packet->terms.verdict), false,
+                                   context_.loop.now() - now);
+  return true;
+}
+
+void NssServer::serve(ClientId id, ByteView message) {
+  Client& client = clients_.at(id);
+  const auto request = nss_wire::decode_request(message);
+  if (!request) {
+    if (!message.empty()) {
+      ++context_.statistics.refusals["malformed"];
+      send_status(client.socket.get(), nss_wire::Status::kNoOpinion);
+    }
+    clients_.erase(id);
     return;
   }
+  client.generation = generation_.current();
+  if (request->kind == nss_wire::Kind::kAddress) {
+    answer(id, context_.resolver.reverse(*IpAddress::from_bytes(as_bytes(request->subject))));
+    return;
+  }
+  client.request.assign(message.begin(), message.end());
   context_.resolver.resolve(
-      {std::string(request.subject), family_of(request.family),
-       request.wants_locators ? Request::Purpose::kLocators : Request::Purpose::kConnect,
+      {std::string(request->subject), family_of(request->family),
+       request->wants_locators ? Request::Purpose::kLocators : Request::Purpose::kConnect,
        client.user},
       [this, id](const Resolution& resolution) { answer(id, resolution); });
 }
 
 void NssServer::answer(ClientId id, const Resolution& resolution) {
-  const auto client = clients_.find(id);
-  if (client == clients_.end()) {
+  const auto node = clients_.extract(id);
+  if (!node) {
     return;
   }
+  const Client& client = node.mapped();
   nss_wire::ReplyWriter writer(reply_);
   if (is_found(resolution.verdict)) {
     for (const IpAddress& address : resolution.addresses) {
@@ -117,16 +163,17 @@ void NssServer::answer(ClientId id, const Resolution& resolution) {
       writer.add_name(name);
     }
   }
+  writer.finish({.status = status_of(resolution.verdict)});
   const Instant now = context_.loop.now();
   // If the generation moved during the lookup, part of the answer may be from before.
-  const bool reusable = client->second.generation == generation_.current();
-  const Duration lease = reusable ? std::min(resolution.reusable_until - now, kLease) : 0us;
-  writer.finish({.status = status_of(resolution.verdict),
-                 .generation = generation_.current(),
-                 .ttl_ms = whole<std::chrono::milliseconds>(resolution.expires - now),
-                 .lease_ms = whole<std::chrono::milliseconds>(lease)});
-  send_message(client->second.socket.get(), reply_);
-  clients_.erase(client);
+  const bool reusable = client.generation == generation_.current();
+  const PacketCache::Terms terms{resolution.expires, reusable ? resolution.reusable_until : now,
+                                 generation_.current(), resolution.verdict};
+  stamp(reply_, terms, now);
+  send_message(client.socket.get(), reply_);
+  if (!client.request.empty() && now < terms.reusable_until) {
+    packets_.store(client.request, reply_, terms);
+  }
 }
 
 bool NssServer::send_status(int socket, nss_wire::Status status) {

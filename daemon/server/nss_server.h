@@ -3,6 +3,8 @@
 
 #include "common/nss_wire.h"
 #include "daemon/server/acceptor.h"
+#include "daemon/server/monitors.h"
+#include "daemon/server/packet_cache.h"
 #include "daemon/server/runtime_directory.h"
 #include "daemon/server/server_context.h"
 
@@ -10,7 +12,8 @@ namespace hipresolve {
 
 class NssServer {
  public:
-  NssServer(ServerContext context, const Generation& generation, FileDescriptor socket);
+  NssServer(ServerContext context, const Generation& generation, const Monitors& monitors,
+            FileDescriptor socket);
 
  private:
   using ClientId = std::uint64_t;
@@ -20,20 +23,26 @@ class NssServer {
     UserId user;
     Instant connected;
     Watch watch;  // only while the request has yet to come
+    Bytes request;
     std::uint32_t generation = 0;
   };
 
   void on_client(FileDescriptor socket);
-  void read_request(ClientId id);
-  void serve(ClientId id, Client& client, const nss_wire::Request& request);
+  void on_readable(ClientId id);
+  std::optional<ByteView> receive(int socket);
+  bool repeat_answer(int socket, ByteView message);
+  void serve(ClientId id, ByteView message);
   void answer(ClientId id, const Resolution& resolution);
   bool send_status(int socket, nss_wire::Status status);
   void tend_waiting_clients();
 
   ServerContext context_;
   const Generation& generation_;
+  const Monitors& monitors_;
+  PacketCache packets_;
   std::unordered_map<ClientId, Client> clients_;
   ClientId next_id_ = 0;
+  std::array<std::uint8_t, nss_wire::kMaxRequestSize + 1> request_{};
   Bytes reply_;
   Timer tick_;
   Acceptor acceptor_;

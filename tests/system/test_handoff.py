@@ -194,6 +194,8 @@ def test_commands_run_no_more_than_allowed_at_once(bind, daemon, running, tmp_pa
     daemon.start("[hip]\nhandoff_wait_ms = 30000", exec_handoff(tmp_path, script, concurrency=2))
     assert len(running.enter_context(Program()).lookup("host.example")) == len(identities)
     assert max(itertools.accumulate(map(int, (tmp_path / "steps").read_text().split()))) == 2
+    pid = daemon.process.pid
+    eventually(lambda: open(f"/proc/{pid}/task/{pid}/children").read() == "")  # no zombies
 
 
 def test_command_that_resolves_the_name_gets_locators(bind, daemon, program, tmp_path):

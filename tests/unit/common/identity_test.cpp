@@ -117,6 +117,12 @@ TEST(HostIdentity, RsaTakesTheThreeByteExponentLength) {
   EXPECT_EQ(HostIdentity::check(KeyAlgorithm::kRsa, key).value().bits(), 2048);
 }
 
+TEST(HostIdentity, RsaTakesKeysBeyond4096Bits) {
+  Bytes key{1, 3};
+  append(key, Bytes(1024, 0xFF));
+  EXPECT_EQ(HostIdentity::check(KeyAlgorithm::kRsa, key).value().bits(), 8192);
+}
+
 TEST(HostIdentity, BadRsaKeysSayWhatIsWrong) {
   const Bytes good = hit_vector("rsa-1024").key;
   const auto with = [&](std::size_t index, std::uint8_t value) {

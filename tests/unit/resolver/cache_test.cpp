@@ -1,7 +1,8 @@
-// The cache by itself.
+// The caches by themselves.
 
 #include <rapidcheck/gtest.h>
 
+#include "daemon/server/packet_cache.h"
 #include "tests/unit/resolver/scenario.h"
 
 namespace hipresolve {
@@ -35,6 +36,19 @@ TEST(Cache, FlushingANameTakesItsAliasesAlong) {
   cache.store(a_of(3), answer_of(ReplyStatus::kRecords, kStart, 60s), kStart);
   EXPECT_EQ(cache.erase(a_of(2).name), 2);
   EXPECT_TRUE(cache.find(a_of(3), kStart));
+}
+
+TEST(PacketCache, RepeatsAReplyOnlyToTheSameRequestInTimeAndInItsGeneration) {
+  FakeClock clock;
+  PacketCache packets(clock);
+  const Instant until = clock.now() + 10s;
+  packets.store(as_bytes("name"), as_bytes("reply"), {until + 10s, until, 7, Verdict::kHits});
+  EXPECT_EQ(as_text(packets.find(as_bytes("name"), 7, until - 1us).value().reply), "reply");
+  EXPECT_FALSE(packets.find(as_bytes("NAME"), 7, clock.now()));
+  EXPECT_FALSE(packets.find(as_bytes("name"), 8, clock.now()));
+  EXPECT_FALSE(packets.find(as_bytes("name"), 7, until));
+  clock.pass(1min);
+  EXPECT_EQ(packets.size(), 0);
 }
 
 RC_GTEST_PROP(Cache, ServesOnlyTheLatestLiveAnswerAndKeepsItsBound, ()) {

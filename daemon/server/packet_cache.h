@@ -1,0 +1,46 @@
+// Finished replies of the NSS socket, by request. Walking the resolver costs a third as much again
+// as the socket does; this lets a request that was answered before skip it.
+#pragma once
+
+#include <unordered_map>
+
+#include "common/bytes.h"
+#include "daemon/resolver/resolution.h"
+
+namespace hipresolve {
+
+class PacketCache {
+ public:
+  struct Terms {
+    Instant expires;
+    Instant reusable_until;
+    std::uint32_t generation;
+    Verdict verdict;
+  };
+  struct Packet {
+    const Terms& terms;
+    ByteView reply;
+  };
+
+  explicit PacketCache(Scheduler& scheduler);
+
+  std::optional<Packet> find(ByteView request, std::uint32_t generation, Instant now) const;
+  // Keeps nothing that is large, and nothing more when it is full.
+  void store(ByteView request, ByteView reply, const Terms& terms);
+  std::size_t size() const { return entries_.size(); }
+
+ private:
+  struct Entry {
+    Terms terms;
+    Bytes request_and_reply;
+  };
+
+  static std::uint64_t key_of(ByteView request);
+  void sweep();
+
+  Scheduler& scheduler_;
+  std::unordered_map<std::uint64_t, Entry> entries_;
+  Timer sweep_timer_;
+};
+
+}  // namespace hipresolve
