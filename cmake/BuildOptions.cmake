@@ -38,5 +38,6 @@ if(HIPRESOLVE_SANITIZE)
   target_link_options(hipresolve_checks INTERFACE -fsanitize=${HIPRESOLVE_SANITIZE})
 endif()
 if(HIPRESOLVE_FUZZ)
-  target_compile_options(hipresolve_checks INTERFACE -fsanitize=fuzzer-no-link)
+  # clang 14 cannot compile a coroutine under -fsanitize=function.
+  target_compile_options(hipresolve_checks INTERFACE -fsanitize=fuzzer-no-link -fno-sanitize=function)
 endif()

@@ -44,12 +44,12 @@ Daemon::Daemon(std::optional<std::string> settings_path, Settings settings)
              }),
       stacks_(loop_, table_),
       resolver_(loop_, dns_, table_, statistics_),
-      control_methods_(server_context(), table_, dns_, *this),
-      nss_server_(server_context(), generation_, control_methods_.monitors(),
+      control_methods_(server_context(connections_), table_, dns_, *this),
+      nss_server_(server_context(connections_), generation_, control_methods_.monitors(),
                   directory_.listen_on(kNssSocketName, SOCK_SEQPACKET)),
-      control_server_(server_context(), control_methods_,
+      control_server_(server_context(control_connections_), control_methods_,
                       directory_.listen_on(kControlSocketName, SOCK_STREAM)),
-      listener_(server_context(), dns_, directory_.take_other_sockets()) {
+      listener_(server_context(connections_), dns_, directory_.take_other_sockets()) {
   signals_.push_back(loop_.watch_signal(SIGHUP, [this](std::uint32_t) { reload(); }));
   for (const int signal : {SIGTERM, SIGINT}) {
     signals_.push_back(loop_.watch_signal(signal, [this](std::uint32_t) { loop_.stop(); }));
@@ -187,8 +187,8 @@ void Daemon::report_status() const {
              table_.size());
 }
 
-ServerContext Daemon::server_context() {
-  return {loop_, resolver_, resolv_conf_, connections_, statistics_};
+ServerContext Daemon::server_context(Quota& connections) {
+  return {loop_, resolver_, resolv_conf_, connections, statistics_};
 }
 
 }  // namespace hipresolve

@@ -27,7 +27,7 @@ class Daemon final : private DaemonControl {
   void housekeep_soon();
   void housekeep();
   void report_status() const;
-  ServerContext server_context();
+  ServerContext server_context(Quota& connections);
 
   std::optional<std::string> settings_path_;
   Settings settings_;
@@ -39,6 +39,7 @@ class Daemon final : private DaemonControl {
   Generation generation_;
   Statistics statistics_;
   Quota connections_{limits::kConnectionsPerUser, limits::kConnections};
+  Quota control_connections_{limits::kControlConnectionsPerUser, limits::kControlConnections};
   ResolvConfWatcher resolv_conf_;
   DnsClient dns_;
   MappingTable table_;

@@ -21,8 +21,9 @@ inline constexpr auto kNegativeTtl = 3600s;
 
 // What the daemon keeps.
 inline constexpr std::size_t kKnownHipNames = 262144;
-inline constexpr std::size_t kMappings = 262144;
-inline constexpr std::size_t kMappingsPerUser = kMappings / 2;
+inline constexpr std::size_t kMappings = 524288;
+inline constexpr std::size_t kMappingsPerUser = kMappings / 4;
+inline constexpr std::size_t kLsis = kMappings;
 inline constexpr std::size_t kPackets = 131072;
 inline constexpr std::size_t kNamesPerHit = 32;
 inline constexpr std::size_t kScheduledRefreshes = 65536;
@@ -30,6 +31,8 @@ inline constexpr std::size_t kScheduledRefreshes = 65536;
 // What local users may have under way.
 inline constexpr std::size_t kConnectionsPerUser = 512;
 inline constexpr std::size_t kConnections = 8192;
+inline constexpr std::size_t kControlConnectionsPerUser = 64;
+inline constexpr std::size_t kControlConnections = 512;
 inline constexpr std::size_t kLookupsPerUser = 512;
 inline constexpr std::size_t kLookups = 8192;
 inline constexpr std::size_t kQueriesPerUser = 768;
@@ -42,6 +45,6 @@ inline constexpr std::size_t kUnsentOutput = std::size_t{1} << 20;
 // Stacks.
 inline constexpr std::size_t kSubscribers = 16;
 inline constexpr auto kSubscriberSilence = 5s;
-inline constexpr std::size_t kQueuedChanges = 2 * kMappings;
+inline constexpr std::size_t kQueuedChanges = kMappings + kMappings / 4;
 
 }  // namespace hipresolve::limits

@@ -13,7 +13,8 @@ namespace hipresolve {
 namespace {
 
 void raise_descriptor_limit() {
-  constexpr rlim_t kNeeded = limits::kConnections + 2 * limits::kQueries + 1024;
+  constexpr rlim_t kNeeded =
+      limits::kConnections + limits::kControlConnections + 2 * limits::kQueries + 512;
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= kNeeded) {
     return;

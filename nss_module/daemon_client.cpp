@@ -6,7 +6,6 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 
 #include "common/runtime_paths.h"
@@ -16,7 +15,7 @@ namespace {
 
 // The daemon gives a sign of life every second, and ends any lookup within a minute.
 constexpr int kLongestSilenceMs = 5000;
-constexpr int kLongestLookupMs = 65'000;
+constexpr int kMostSignsOfLife = 65;
 // A daemon that restarts drops its connections; its successor deserves a try.
 constexpr int kAttempts = 3;
 
@@ -44,11 +43,11 @@ void release_on_cancel(void* argument) {
   call->reply->~ReplyBuffer();
 }
 
-ssize_t receive_cancellably(Call& call, std::span<std::uint8_t> space) {
+ssize_t receive_cancellably(Call& call, std::span<std::uint8_t> space, bool wait) {
   volatile ssize_t size = 0;
   pthread_cleanup_push(release_on_cancel, &call);
   pthread_setcancelstate(call.caller_cancel_state, nullptr);
-  size = recv(call.socket, space.data(), space.size(), MSG_TRUNC);
+  size = recv(call.socket, space.data(), space.size(), MSG_TRUNC | (wait ? 0 : MSG_DONTWAIT));
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, nullptr);
   pthread_cleanup_pop(0);
   return size;
@@ -83,8 +82,7 @@ bool is_init_calling_its_own_socket(int socket) {
 }
 
 Attempt converse(Call& call) {
-  const std::int64_t start = awake_ms();
-  std::int64_t deadline = start + kLongestSilenceMs;
+  std::int64_t deadline = awake_ms() + kLongestSilenceMs;
   if (!connect_within(call, deadline)) {
     return Attempt::kNoDaemon;
   }
@@ -94,11 +92,17 @@ Attempt converse(Call& call) {
   if (is_init_calling_its_own_socket(call.socket)) {
     return Attempt::kNoDaemon;
   }
-  while (limit_wait(call, SO_RCVTIMEO, deadline)) {
+  for (int signs_of_life = 0; signs_of_life < kMostSignsOfLife;) {
+    // Past the deadline there is one more look: this process may have been stopped, not the daemon.
+    const bool in_time = limit_wait(call, SO_RCVTIMEO, deadline);
     const std::span<std::uint8_t> space = call.reply->space();
-    const ssize_t size = receive_cancellably(call, space);
+    const ssize_t size = receive_cancellably(call, space, in_time);
+    if (size < 0 && errno == EAGAIN && !in_time) {
+      break;
+    }
+    // A reset is reported once, ahead of what is still queued.
     if (size < 0 && (errno == ECONNRESET || errno == EAGAIN || errno == EINTR)) {
-      continue;  // A reset is reported once, ahead of what is still queued.
+      continue;
     }
     if (size <= 0) {
       return Attempt::kDropped;
@@ -110,7 +114,8 @@ Attempt converse(Call& call) {
       call.reply->set_size(size);
       return Attempt::kAnswered;
     }
-    deadline = std::min(awake_ms() + kLongestSilenceMs, start + kLongestLookupMs);
+    ++signs_of_life;
+    deadline = awake_ms() + kLongestSilenceMs;
   }
   return Attempt::kNoDaemon;
 }

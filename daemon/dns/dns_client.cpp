@@ -9,6 +9,7 @@ namespace {
 
 // How long a server that went silent is asked last.
 constexpr Duration kSilentServerPenalty = 30s;
+constexpr Duration kWithoutEdnsTime = 5min;
 constexpr Duration kProbeTimeout = 2s;
 
 // glibc's rule, from send_dg(): later servers get a share of a doubled time.
@@ -41,6 +42,7 @@ DnsClient::~DnsClient() {
 void DnsClient::configure(ServerOptions options) {
   options_ = std::move(options);
   silent_until_.clear();
+  without_edns_until_.clear();
 }
 
 bool DnsClient::trusts(const Endpoint& server) const {
@@ -69,14 +71,21 @@ std::vector<Exchange::Plan> DnsClient::plan_tries(const Question& question,
     round.push_back({question, options, server, timeout_for(options_, index), options_.tcp_only,
                      trusts(server)});
   }
-  std::erase_if(silent_until_, [&](const auto& entry) { return entry.second <= loop_.now(); });
+  for (auto* memory : {&silent_until_, &without_edns_until_}) {
+    std::erase_if(*memory, [&](const auto& entry) { return entry.second <= loop_.now(); });
+  }
   std::stable_partition(round.begin(), round.end(), [&](const Exchange::Plan& plan) {
     return !silent_until_.contains(plan.server.text());
   });
 
   std::vector<Exchange::Plan> tries;
   for (unsigned attempt = 0; attempt < (options_.tcp_only ? 1 : options_.attempts); ++attempt) {
-    tries.insert(tries.end(), round.begin(), round.end());
+    for (Exchange::Plan plan : round) {
+      // glibc sends no EDNS unless told to, so servers that choke on it must still work.
+      const bool plain = attempt > 0 || without_edns_until_.contains(plan.server.text());
+      plan.options.edns = options.edns && (options.dnssec_ok || !plain);
+      tries.push_back(std::move(plan));
+    }
   }
   return tries;
 }
@@ -109,8 +118,9 @@ void DnsClient::on_try_done(Position transaction, Reply reply) {
     spdlog::debug("{} {} at {}: {}", plan.question.name.text(), name_of(plan.question.type),
                   plan.server.text(), name_of(reply.status));
   }
-  note_health(plan, reply.status);
+  note_health(*transaction, plan, reply.status);
   reply.after_failover = plan.server != transaction->tries.front().server;
+  reply.after_server_failure = transaction->failure.status == ReplyStatus::kServerFailure;
 
   if (another_server_may_help(reply.status)) {
     // The most telling failure stands: a server's own word, then silence, then no route.
@@ -129,7 +139,12 @@ void DnsClient::on_try_done(Position transaction, Reply reply) {
 }
 
 // Silence on type 55 alone does not count: that server may be the only one to know local names.
-void DnsClient::note_health(const Exchange::Plan& plan, ReplyStatus status) {
+void DnsClient::note_health(const Transaction& transaction, const Exchange::Plan& plan,
+                            ReplyStatus status) {
+  const auto first_try = std::ranges::find(transaction.tries, plan.server, &Exchange::Plan::server);
+  if (!is_failure(status) && !plan.options.edns && first_try->options.edns) {
+    without_edns_until_[plan.server.text()] = loop_.now() + kWithoutEdnsTime;
+  }
   if (status != ReplyStatus::kTimeout) {
     silent_until_.erase(plan.server.text());
   } else if (plan.question.type != RecordType::kHip) {

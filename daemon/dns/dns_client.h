@@ -43,13 +43,14 @@ class DnsClient final : public Upstream {
   bool start(std::vector<Exchange::Plan> tries, UserId user, OnReply on_reply);
   void try_next(Position transaction);
   void on_try_done(Position transaction, Reply reply);
-  void note_health(const Exchange::Plan& plan, ReplyStatus status);
+  void note_health(const Transaction& transaction, const Exchange::Plan& plan, ReplyStatus status);
 
   EventLoop& loop_;
   Statistics& statistics_;
   ServerOptions options_;
   std::size_t rotation_ = 0;
   std::map<std::string, Instant> silent_until_;  // by server
+  std::map<std::string, Instant> without_edns_until_;
   Quota quota_{limits::kQueriesPerUser, limits::kQueries};
   std::list<Transaction> transactions_;
 };

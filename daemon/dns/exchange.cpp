@@ -3,6 +3,14 @@
 #include <cerrno>
 
 namespace hipresolve {
+namespace {
+
+// c-ares reports a lack of descriptors as a refused connection.
+ReplyStatus status_of_failed_send() {
+  return errno == EMFILE || errno == ENFILE ? ReplyStatus::kOverLimit : ReplyStatus::kUnreachable;
+}
+
+}  // namespace
 
 Exchange::Exchange(EventLoop& loop, Plan plan, std::function<void(Reply)> on_reply)
     : loop_(loop),
@@ -17,11 +25,7 @@ Exchange::Exchange(EventLoop& loop, Plan plan, std::function<void(Reply)> on_rep
     };
     ares_send(channel_, query.data(), static_cast<int>(query.size()), callback, this);
   } else {
-    reply_ = Reply{.status = ReplyStatus::kUnreachable};
-  }
-  // c-ares reports a lack of descriptors as a refused connection.
-  if (reply_ && (errno == EMFILE || errno == ENFILE)) {
-    reply_->status = ReplyStatus::kOverLimit;
+    reply_ = Reply{.status = status_of_failed_send()};
   }
   deadline_.start_after(reply_ ? 0us : plan_.timeout);
 }
@@ -87,6 +91,7 @@ void Exchange::on_socket_state(int socket, bool readable, bool writable) {
 }
 
 void Exchange::on_socket_ready(int socket, std::uint32_t events) {
+  errno = 0;
   ares_process_fd(channel_, (events & ~EPOLLOUT) != 0 ? socket : ARES_SOCKET_BAD,
                   (events & EPOLLOUT) != 0 ? socket : ARES_SOCKET_BAD);
   // Only now, because a channel must not be destroyed from inside its own callback.
@@ -101,8 +106,8 @@ void Exchange::on_result(int status, ByteView message) {
   } else if (status == ARES_ETIMEOUT) {
     reply_ = Reply{.status = ReplyStatus::kTimeout};
   } else {
-    reply_ = Reply{.status = status == ARES_EBADRESP ? ReplyStatus::kMalformed
-                                                     : ReplyStatus::kUnreachable};
+    reply_ = Reply{.status =
+                       status == ARES_EBADRESP ? ReplyStatus::kMalformed : status_of_failed_send()};
   }
 }
 

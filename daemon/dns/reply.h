@@ -35,8 +35,9 @@ struct Reply {
   bool authenticated = false;
   // The chain ends with neither records nor an SOA: the server may not have followed it.
   bool chain_is_open = false;
-  bool after_failover = false;  // an earlier server gave no answer
-  Bytes message;                // as received, with AD cleared unless it is believed
+  bool after_failover = false;        // an earlier server gave no answer
+  bool after_server_failure = false;  // and that was a SERVFAIL
+  Bytes message;                      // as received, with AD cleared unless it is believed
 };
 
 // Keeps only the records on the question's CNAME chain.

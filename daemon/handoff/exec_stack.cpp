@@ -26,8 +26,7 @@ void ExecStack::apply(const Change& change, Acknowledge acknowledge) {
   position->second.jobs.push_back({change, std::move(acknowledge)});
   ++queued_;
   if (is_new) {
-    ready_.push_back(position);
-    start_timer_.start_after(0us);
+    make_ready(position);
   }
 }
 
@@ -52,10 +51,27 @@ std::list<ExecStack::Step> ExecStack::steps_for(const Change& change) const {
   return steps;
 }
 
+void ExecStack::make_ready(Lanes::iterator position) {
+  ready_[position->second.jobs.front().change.mapping->user].push_back(position);
+  start_timer_.start_after(0us);
+}
+
+// Users take turns, so that one user's many names do not make the others miss their wait.
+ExecStack::Lanes::iterator ExecStack::take_ready() {
+  auto turn = ready_.upper_bound(last_served_);
+  turn = turn != ready_.end() ? turn : ready_.begin();
+  last_served_ = turn->first;
+  const Lanes::iterator position = turn->second.front();
+  turn->second.pop_front();
+  if (turn->second.empty()) {
+    ready_.erase(turn);
+  }
+  return position;
+}
+
 void ExecStack::start_ready_lanes() {
   while (running_ < settings_.concurrency && !ready_.empty()) {
-    const Lanes::iterator position = ready_.front();
-    ready_.pop_front();
+    const Lanes::iterator position = take_ready();
     ++running_;
     Lane& lane = position->second;
     lane.steps = steps_for(lane.jobs.front().change);
@@ -95,7 +111,7 @@ void ExecStack::finish_job(Lanes::iterator position) {
   if (lane.jobs.empty()) {
     lanes_.erase(position);
   } else {
-    ready_.push_back(position);
+    make_ready(position);
   }
   start_timer_.start_after(0us);
 }

@@ -42,6 +42,8 @@ class ExecStack final : public ConfiguredStack {
   using Lanes = std::map<std::string, Lane>;
 
   std::list<Step> steps_for(const Change& change) const;
+  void make_ready(Lanes::iterator position);
+  Lanes::iterator take_ready();
   void start_ready_lanes();
   void run_step(Lanes::iterator position);
   void finish_job(Lanes::iterator position);
@@ -50,7 +52,8 @@ class ExecStack final : public ConfiguredStack {
   MappingTable& table_;
   ExecSettings settings_;
   Lanes lanes_;
-  std::deque<Lanes::iterator> ready_;
+  std::map<UserId, std::deque<Lanes::iterator>> ready_;
+  UserId last_served_ = 0;
   std::size_t queued_ = 0;
   std::size_t running_ = 0;
   Timer start_timer_;

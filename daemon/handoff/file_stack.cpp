@@ -13,6 +13,7 @@ namespace {
 constexpr mode_t kFileMode = 0640;
 // Lookups get their turn between slices, however large the table is.
 constexpr std::size_t kEntriesPerSlice = 128;
+constexpr Duration kWriteRetryPause = 10s;
 
 }  // namespace
 
@@ -63,7 +64,7 @@ void FileStack::apply(const Change& change, Acknowledge acknowledge) {
     acknowledge = [](bool) {};  // The earlier entry still has to go.
   }
   waiting_.push_back(std::move(acknowledge));
-  if (!timer_.running()) {
+  if (!rewrite_ && waiting_.size() == 1) {
     timer_.start_at(std::max(scheduler_.now(), rested_at_));
   }
 }
@@ -130,6 +131,8 @@ void FileStack::finish_rewrite() {
   rested_at_ = now + (now - rewrite->started) / 2;
   if (!waiting_.empty()) {
     timer_.start_at(rested_at_);
+  } else if (!result) {
+    timer_.start_after(kWriteRetryPause);  // Withdrawn entries must still leave the file.
   }
 }
 

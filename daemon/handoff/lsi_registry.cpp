@@ -18,7 +18,7 @@ std::optional<IpAddress> LsiRegistry::assign(const Hit& hit) {
     spdlog::debug("{} belongs to {}, not to {}", lsi->text(), first->text(), hit.text());
     return std::nullopt;
   }
-  if (!first && owners_.size() >= limits::kMappings) {
+  if (!first && owners_.size() >= limits::kLsis) {
     spdlog::warn("{} LSIs are assigned, which is the limit", owners_.size());
     return std::nullopt;
   }

@@ -7,6 +7,7 @@
 #include "common/domain_name.h"
 #include "common/hit.h"
 #include "daemon/loop/scheduler.h"
+#include "daemon/quota.h"
 
 namespace hipresolve {
 
@@ -36,6 +37,7 @@ struct Mapping {
   std::optional<IpAddress> lsi;
   bool authenticated = false;
   bool pinned = false;
+  UserId user = 0;  // whose lookup brought it
 
   Hit hit() const { return identity ? identity->hit : Hit(); }
 };

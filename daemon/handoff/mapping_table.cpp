@@ -143,6 +143,7 @@ bool MappingTable::record_claim(Entry& entry, const Mapping& mapping, UserId use
   const auto stored = [&] {
     auto copy = std::make_shared<Mapping>(mapping);
     copy->name = mapping.name.lower_case();
+    copy->user = user;
     if (!entry.claims.empty()) {
       copy->lsi = entry.claims.winner()->lsi;
     } else if (mapping.identity) {
@@ -160,12 +161,12 @@ bool MappingTable::record_claim(Entry& entry, const Mapping& mapping, UserId use
     return share.has_value();
   }
   const Mapping& known = *claim->mapping;
-  if (!same_for_a_stack(known, mapping) || known.pinned != mapping.pinned ||
-      known.expires < mapping.expires) {
+  const bool changed = !same_for_a_stack(known, mapping);
+  if (changed || known.pinned != mapping.pinned || known.expires < mapping.expires) {
     claim->mapping = stored();
   }
-  // Never earlier: programs may hold the answer that promised the later time.
-  claim->withdraw_at = std::max(claim->withdraw_at, withdraw_at);
+  // Programs may hold an answer that promised the same mapping for longer.
+  claim->withdraw_at = changed ? withdraw_at : std::max(claim->withdraw_at, withdraw_at);
   return true;
 }
 

@@ -141,8 +141,8 @@ Task<Miss> CandidateLookup::handle_hip_failure(const Query& hip) {
 
 Task<Miss> CandidateLookup::handle_no_identity(const Answer& hip) {
   const bool denied = hip.status == ReplyStatus::kNoSuchName;
-  if (denied && !settings_.policy.pins.empty() && settings_.policy.pins.contains(result_.name)) {
-    co_return conclude(Verdict::kNotFound, "the name is pinned, and does not exist");
+  if (is_pinned() && connecting()) {
+    co_return conclude(Verdict::kNotFound, "the name is pinned, and no HIP record matches");
   }
   if (hip.denies_every_type) {
     co_return ReplyStatus::kNoSuchName;
@@ -178,15 +178,19 @@ Task<Miss> CandidateLookup::use_identities(const Answer& hip) {
   const bool parallel = settings_.query_order == QueryOrder::kParallel;
   LocatorSearch locators(inquiry_, result_.peers, owner, parallel ? result_.name : owner);
   std::optional<WildcardCheck> wildcard;
-  if (place_.expanded && (needed || requires_hip())) {
+  if (place_.expanded && !is_pinned() && (needed || requires_hip())) {
     wildcard.emplace(inquiry_, result_.name);
   }
   if (needed || request_.explain) {
     co_await locators.run();
   }
   if (wildcard) {
-    const bool lent = co_await wildcard->lends(result_.peers.front().mapping.hit());
-    if (lent) {
+    const WildcardCheck::Finding finding =
+        co_await wildcard->examine(result_.peers.front().mapping.hit());
+    if (finding == WildcardCheck::Finding::kUnknown) {
+      co_return conclude(Verdict::kTryAgain, "the check for a wildcard failed");
+    }
+    if (finding == WildcardCheck::Finding::kLent) {
       result_.peers.clear();
       co_return ReplyStatus::kNoData;
     }
@@ -270,7 +274,7 @@ Task<Miss> CandidateLookup::answer_plain(std::string_view reason) {
         request_.family == AddressFamily::kAny ? Verdict::kNotFound : Verdict::kUnrecoverable,
         "the name is an alias that leads to no address");
   }
-  if (miss && is_failure(*miss) && requires_hip()) {
+  if (miss && requires_hip() && std::ranges::any_of(addresses.answers(), &Answer::failed)) {
     co_return conclude(Verdict::kTryAgain, "the policy is require, and a query failed");
   }
   if (miss) {
@@ -313,7 +317,7 @@ void CandidateLookup::accept_identities(const Answer& hip) {
                                 .identity = identity,
                                 .expires = hip.expires,
                                 .authenticated = hip.authenticated,
-                                .pinned = rule_.pins.has_value()}});
+                                .pinned = is_pinned()}});
     } else if (request_.explain) {
       result_.remarks.push_back(fmt::format("skipped {}: {}", identity->hit.text(), objection));
     }
@@ -378,6 +382,11 @@ Miss CandidateLookup::conclude(Verdict verdict, std::string_view reason) {
 // Under no-aaaa glibc asks for A in place of AAAA, to learn whether the name exists.
 AddressQueries CandidateLookup::ask_plain_addresses(AddressFamily family) {
   return inquiry_.ask_addresses(result_.name, settings_.no_aaaa ? AddressFamily::kV4 : family);
+}
+
+// By a pin of its own. Anyone can point an alias at a pinned name.
+bool CandidateLookup::is_pinned() const {
+  return !settings_.policy.pins.empty() && settings_.policy.pins.contains(result_.name);
 }
 
 bool CandidateLookup::connecting() const {

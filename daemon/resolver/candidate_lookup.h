@@ -42,6 +42,7 @@ class CandidateLookup {
   Miss conclude(Verdict verdict, std::string_view reason);
 
   AddressQueries ask_plain_addresses(AddressFamily family);
+  bool is_pinned() const;
   bool connecting() const;
   bool caller_can_use_hip() const;
   bool requires_hip() const;

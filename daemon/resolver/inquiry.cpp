@@ -69,10 +69,11 @@ const Query& Inquiry::ask(const DomainName& name, RecordType type) {
       return query;
     }
   }
+  const bool refused = exhausted();
   Query& query = queries_.emplace_back(Query{{name, type}, started_});
-  query.answer = querier_.cached(query.question, freshness_);
+  query.answer = refused ? nullptr : querier_.cached(query.question, freshness_);
   query.from_cache = query.answer != nullptr;
-  if (!query.from_cache && ++sent_ > limits::kQueriesPerLookup) {
+  if (refused) {
     query.answer = std::make_shared<const Answer>(ReplyStatus::kOverLimit, now(), 0s);
   } else if (!query.from_cache) {
     used_network_ = true;
@@ -89,6 +90,9 @@ const Query& Inquiry::ask(const DomainName& name, RecordType type) {
   }
   return query;
 }
+
+// Cached answers count too: they cost no packet, but they do cost time.
+bool Inquiry::exhausted() const { return queries_.size() >= limits::kQueriesPerLookup; }
 
 AddressQueries Inquiry::ask_addresses(const DomainName& name, AddressFamily family) {
   return {{family != AddressFamily::kV6 ? &ask(name, RecordType::kA) : nullptr,

@@ -48,6 +48,7 @@ class Inquiry {
 
   // Asking the same again gives the same query.
   const Query& ask(const DomainName& name, RecordType type);
+  bool exhausted() const;
   AddressQueries ask_addresses(const DomainName& name, AddressFamily family);
 
   // Suspends until something happens or the deadline passes. Callers loop on their condition.
@@ -95,7 +96,6 @@ class Inquiry {
   Instant started_;
   Freshness freshness_ = Freshness::kLive;
   std::list<Query> queries_;
-  std::size_t sent_ = 0;
   bool used_network_ = false;
   bool committed_ = false;
   Instant expires_ = Instant::max();

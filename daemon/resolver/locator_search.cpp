@@ -23,6 +23,9 @@ Task<> LocatorSearch::run() {
     Sources& sources = sources_.emplace_back();
     for (const DomainName& server : peer.mapping.identity->rendezvous_servers) {
       sources.push_back(ask(server == owner_ ? nullptr : &server));
+      if (inquiry_.exhausted()) {
+        break;
+      }
     }
     if (sources.empty()) {
       sources.push_back(ask(nullptr));

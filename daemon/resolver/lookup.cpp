@@ -20,6 +20,12 @@ bool belongs_to_another_module(const DomainName& name) {
                              [&](const DomainName& domain) { return name.is_within(domain); });
 }
 
+// Some sites use .local in the DNS, and a rule for it must not be silently void.
+bool is_required_by_name(const PolicyTable& policy, const DomainName& name) {
+  const Rule rule = policy.rule_for(name);
+  return rule.policy == Policy::kRequire && !rule.is_default;
+}
+
 std::string_view reason_for_miss(Verdict verdict) {
   switch (verdict) {
     case Verdict::kNotFound:
@@ -46,7 +52,7 @@ Task<> Lookup::run(Freshness freshness) {
   const auto typed = DomainName::parse(request_.name);
   if (!typed || !typed->is_host_name()) {
     conclude(Verdict::kNotFound, "that is not a valid host name");
-  } else if (belongs_to_another_module(*typed)) {
+  } else if (belongs_to_another_module(*typed) && !is_required_by_name(settings_->policy, *typed)) {
     conclude(Verdict::kNoOpinion, "such names are left to the next NSS module");
   } else {
     for (int pass = 0; pass < kPasses; ++pass) {

@@ -30,7 +30,7 @@ Rule PolicyTable::rule_for(const DomainName& name) const {
   if (!domains.empty()) {
     for (DomainName suffix = name;; suffix = suffix.parent()) {
       if (const auto domain = domains.find(suffix); domain != domains.end()) {
-        return {domain->second, std::nullopt, false};
+        return {domain->second, std::nullopt, suffix.is_root()};
       }
       if (suffix.is_root()) {
         break;

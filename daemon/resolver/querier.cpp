@@ -26,10 +26,12 @@ Querier::Querier(Scheduler& scheduler, Upstream& upstream)
     : scheduler_(scheduler), upstream_(upstream), sweep_timer_(scheduler, [this] { sweep(); }) {}
 
 void Querier::configure(const ResolverSettings& settings) {
-  if (settings.hip_version != hip_version_ || settings.query_order != query_order_) {
+  if (settings.hip_version != hip_version_ || settings.query_order != query_order_ ||
+      settings.require_dnssec != require_dnssec_) {
     flush();
   }
   hip_version_ = settings.hip_version;
+  require_dnssec_ = settings.require_dnssec;
   query_order_ = settings.query_order;
   cache_.set_max_bytes(settings.cache_bytes);
 }
@@ -86,6 +88,11 @@ void Querier::send(const std::shared_ptr<Flight>& flight, Reply so_far, UserId u
 
 void Querier::on_reply(const std::shared_ptr<Flight>& flight, Reply reply, UserId user) {
   const Question& question = flight->question;
+  // That SERVFAIL may have been a validator's verdict, which a laxer server must not overrule.
+  if (require_dnssec_ && question.type == RecordType::kHip && reply.after_server_failure &&
+      !reply.authenticated) {
+    reply = {.status = ReplyStatus::kServerFailure};
+  }
   if (reply.chain_is_open) {
     // Addresses are not chased, because glibc does not chase them.
     if (question.type == RecordType::kHip) {

@@ -49,6 +49,7 @@ class Querier {
   Upstream& upstream_;
   HipVersion hip_version_ = HipVersion::kV2;
   QueryOrder query_order_ = QueryOrder::kHipFirst;
+  bool require_dnssec_ = false;
   Cache cache_{0};
   KnownHipNames known_;
   std::unordered_map<Question, std::shared_ptr<Flight>> flights_;

@@ -23,13 +23,16 @@ Refresher::Refresher(Scheduler& scheduler, Repeat repeat)
 
 void Refresher::note_use(const Request& request, const Lifetime& lifetime) {
   const Instant now = scheduler_.now();
-  if (now < lifetime.half_life() || now >= lifetime.expires ||
-      plans_.size() >= limits::kScheduledRefreshes) {
+  if (now < lifetime.half_life() || now >= lifetime.expires) {
     return;
   }
   Key key{request.name, request.family, request.purpose};
+  std::ranges::transform(request.name, std::get<std::string>(key).begin(), ascii_lower);
   auto position = plans_.find(key);
   if (position == plans_.end()) {
+    if (plans_.size() >= limits::kScheduledRefreshes) {
+      return;
+    }
     position = plans_.try_emplace(key, scheduler_, [this, key] { on_due(key); }).first;
   } else if (position->second.expires == lifetime.expires) {
     return;

@@ -12,7 +12,8 @@ class WildcardCheck {
   // Sends its queries at once, so that they share a round trip with those for the locators.
   WildcardCheck(Inquiry& inquiry, const DomainName& name);
 
-  Task<bool> lends(Hit hit);
+  enum class Finding { kOwn, kLent, kUnknown };
+  Task<Finding> examine(Hit hit);
 
  private:
   Inquiry& inquiry_;

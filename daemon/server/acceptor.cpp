@@ -1,5 +1,6 @@
 #include "daemon/server/acceptor.h"
 
+#include <poll.h>
 #include <spdlog/spdlog.h>
 #include <sys/socket.h>
 
@@ -11,11 +12,21 @@ Acceptor::Acceptor(EventLoop& loop, FileDescriptor socket,
                    std::function<void(FileDescriptor)> on_client)
     : socket_(std::move(socket)),
       on_client_(std::move(on_client)),
-      watch_(
-          loop.watch_descriptor(socket_.get(), EPOLLIN, [this](std::uint32_t) { accept_one(); })),
+      watch_(loop.watch_descriptor(socket_.get(), EPOLLIN,
+                                   [this](std::uint32_t) { accept_waiting(); })),
       pause_(loop, [this] { watch_.set_enabled(true); }) {}
 
-// One at a time: an accept() that finds nobody costs more than asking the event loop again.
+// In batches, so that the backlog drains however busy the other sockets are. poll() tells when it
+// is empty, because an accept() that finds nobody costs several times as much.
+void Acceptor::accept_waiting() {
+  constexpr int kBatch = 256;
+  pollfd backlog{.fd = socket_.get(), .events = POLLIN};
+  int accepted = 0;
+  do {
+    accept_one();
+  } while (!starved_ && ++accepted < kBatch && poll(&backlog, 1, 0) > 0);
+}
+
 void Acceptor::accept_one() {
   FileDescriptor client(accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
   if (client) {

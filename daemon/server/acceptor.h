@@ -11,6 +11,7 @@ class Acceptor {
   Acceptor(EventLoop& loop, FileDescriptor socket, std::function<void(FileDescriptor)> on_client);
 
  private:
+  void accept_waiting();
   void accept_one();
 
   FileDescriptor socket_;

@@ -86,8 +86,16 @@ VarlinkConnection::VarlinkConnection(EventLoop& loop, FileDescriptor socket, Quo
 
 void VarlinkConnection::serve_calls() {
   // A client that does not read is not served further, so its replies cannot pile up.
-  while (read_next_request() &&
-         (next_request_->oneway || (!active_call_ && stream_.unsent() == 0))) {
+  const auto can_start = [this] {
+    return read_next_request() &&
+           (next_request_->oneway || (!active_call_ && stream_.unsent() == 0));
+  };
+  for (bool first = true; can_start(); first = false) {
+    // One call for each turn of the event loop, or a flood of them would hold up all lookups.
+    if (!first && !privileged_) {
+      stream_.nudge();
+      break;
+    }
     start_call(*std::exchange(next_request_, std::nullopt));
   }
   stream_.set_reading(!next_request_ && !broken_);

@@ -6,6 +6,7 @@ import dns.rrset
 import pytest
 
 from harness import hipctl, vector, write_resolv_conf
+from harness.faulty_server import ask_bind
 
 RSA = vector("rsa-2048")
 ZONE = f"host {RSA.record()}\nhost A 192.0.2.1\nplain A 192.0.2.2\nother A 192.0.2.3"
@@ -145,3 +146,14 @@ def test_second_server_cannot_deny_what_the_first_knows(bind, faulty, daemon, pr
     write_resolv_conf("nameserver 127.0.0.2\nnameserver 127.0.0.1")
     daemon.start()
     assert program.lookup("printer.example") == ["192.0.2.9"]
+
+
+def test_server_that_drops_edns_works_and_is_remembered(bind, faulty, daemon, program):
+    bind.serve(ZONE)
+    faulty.faults["*"] = lambda query: [] if query.edns >= 0 else [ask_bind(query.to_wire())]
+    write_resolv_conf("nameserver 127.0.0.2\noptions timeout:1")
+    daemon.start()
+    assert program.lookup("plain.example") == ["192.0.2.2"]
+    faulty.received.clear()
+    assert program.lookup("host.example") == [RSA.hit]
+    assert [received.message.edns for received in faulty.received] == [-1, -1, -1]

@@ -109,3 +109,8 @@ def test_listener_marks_only_what_it_passes_through(daemon):
     assert not has_ad("host.signed", "AAAA") and not has_ad("host.signed", "HIP")
     write_resolv_conf(f"nameserver {REMOTE}")
     assert not has_ad("signed", "SOA")
+
+
+def test_second_server_cannot_overrule_the_validator(daemon, program):
+    daemon.start(REQUIRE + 'servers = ["127.0.0.1", "127.0.0.1:5300"]')
+    assert program.lookup("tampered.signed") == "AGAIN"

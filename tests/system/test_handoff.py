@@ -12,6 +12,7 @@ from harness import (
     Program,
     Service,
     Varlink,
+    as_user,
     eventually,
     hipctl,
     made_up_identity,
@@ -274,3 +275,18 @@ def test_opportunistic_tells_the_stack_of_a_null_hit(bind, daemon, program):
         "::",
         None,
     )
+
+
+def test_users_take_turns_at_the_commands(bind, daemon, program, running, tmp_path):
+    bind.serve(HOST + "".join(f"crowd {made_up_identity(n).record('host')}\n" for n in range(8)))
+    script = "until [ -e go ]; do sleep .01; done; echo $2 >>calls"
+    daemon.start("[hip]\nhandoff_wait_ms = 30000", exec_handoff(tmp_path, script, concurrency=1))
+    with as_user(4000):
+        crowd = running.enter_context(Varlink())
+    crowd.request("Resolve", {"name": "crowd.example"})
+    eventually(lambda: hipctl("status")["mappings"] == 8)
+    program.begin("host.example")
+    eventually(lambda: hipctl("status")["mappings"] == 9)
+    (tmp_path / "go").touch()
+    assert program.finish().addresses == [RSA.hit]
+    assert (tmp_path / "calls").read_text().split()[1] == RSA.hit

@@ -4,6 +4,8 @@ import contextlib
 import resource
 import signal
 import socket
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,7 @@ from harness import (
 
 RSA = vector("rsa-2048")
 ZONE = f"host {RSA.record()}\nhost A 192.0.2.1\nplain A 192.0.2.2"
+REQUIRE = '[policy]\ndefault = "require"'
 FLOODER = 4000
 CONNECTIONS_PER_USER = 512
 TRY_AGAIN, NO_OPINION = 3, 5
@@ -134,7 +137,7 @@ def test_slow_lookup_is_not_taken_for_a_hung_daemon(bind, faulty, daemon, progra
     bind.serve(ZONE)
     faulty.faults["HIP"] = "drop"
     write_resolv_conf("nameserver 127.0.0.2\noptions timeout:7 attempts:1")
-    daemon.start('[policy]\ndefault = "require"')
+    daemon.start(REQUIRE)
     assert program.lookup("host.example") == "AGAIN"
 
 
@@ -153,3 +156,41 @@ def test_cache_keeps_to_its_size(bind, daemon):
             )
     statistics = hipctl("stats")
     assert statistics["cache_bytes"] <= 1 << 20 and 0 < statistics["cached_names"] < 80
+
+
+def test_stopped_program_still_reads_its_answer(bind, faulty, daemon, program):
+    bind.serve(ZONE)
+    faulty.faults["HIP"] = "hold"
+    write_resolv_conf("nameserver 127.0.0.2\noptions timeout:30")
+    daemon.start(REQUIRE)
+    program.begin("plain.example")
+    eventually(lambda: faulty.held)
+    program.process.send_signal(signal.SIGSTOP)
+    faulty.release()
+    time.sleep(5.5)  # longer than the module bears a silent daemon
+    program.process.send_signal(signal.SIGCONT)
+    assert program.finish().error == "NONAME"
+
+
+def test_flood_of_one_way_calls_takes_no_name_around_its_policy(bind, daemon, program, running):
+    def flood(client):
+        while not done.is_set():
+            client.request("Resolve", {"name": "host.example"}, oneway=True)
+
+    bind.serve(ZONE)
+    daemon.start(REQUIRE)
+    with as_user(FLOODER):
+        *clients, one_too_many = [running.enter_context(Varlink()) for _ in range(65)]
+        queued = [nss_connection(running) for _ in range(200)]
+    assert one_too_many.reply()["error"] == "org.hipresolve.Resolver.OverLimit"
+    done = threading.Event()
+    running.callback(done.set)
+    threads = [threading.Thread(target=flood, args=[client]) for client in clients]
+    for thread in threads:
+        thread.start()
+    for connection in queued:
+        connection.send(b"\1\1\0\0host.example")
+    assert program.lookup("plain.example") == "NONAME"
+    done.set()
+    for thread in threads:
+        thread.join()

@@ -71,7 +71,7 @@ TEST_F(Limits, EndALookupAfterAMinute) {
   EXPECT_EQ(resolver.lookups_under_way(), 0);
 }
 
-TEST_F(Limits, KeepHalfOfTheTableForOtherUsers) {
+TEST_F(Limits, KeepMostOfTheTableForOtherUsers) {
   table.detach(stack);
   Mapping mapping{.locators = {{ip("192.0.2.1")}}, .expires = clock.now() + 1h};
   std::size_t accepted = 0;

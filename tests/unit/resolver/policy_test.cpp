@@ -150,5 +150,37 @@ TEST_F(Policies, RequiredDnssecIgnoresUnsignedRecordsAndFailsOnBogusOnes) {
   EXPECT_EQ(lookup("plain.example"), "try_again");
 }
 
+TEST_F(Policies, AShortNameStaysWithItsPinOrRuleWhateverFails) {
+  search({"corp.example", "lax.example"});
+  set_policy("corp.example", Policy::kRequire);
+  dns.address("*.lax.example", "203.0.113.66");
+  dns.hip("pinned.corp.example", kRsa, {"plain.example"});
+  pin("pinned.corp.example", kEcdsa);
+  EXPECT_EQ(lookup("pinned"), "not_found");
+
+  dns.hip("mobile.corp.example", kRsa, {"plain.example"});
+  dns.faults["*.corp.example HIP"] = ReplyStatus::kServerFailure;
+  EXPECT_EQ(lookup("mobile"), "try_again");
+
+  dns.faults["plain.corp.example A"] = ReplyStatus::kServerFailure;
+  EXPECT_EQ(lookup("plain"), "try_again");
+}
+
+TEST_F(Policies, AnAliasDoesNotInheritTheRankOfAPin) {
+  pin("hip.corp.example", kRsa);
+  dns.cname("copycat.example", "hip.corp.example");
+  lookup("copycat.example");
+  lookup("hip.corp.example");
+  EXPECT_EQ(table.snapshot().at(0)->name, name("hip.corp.example"));
+}
+
+TEST_F(Policies, ARuleUnderDotLocalHoldsButTheDefaultLeavesItAlone) {
+  dns.address("db.corp.local", "192.0.2.9");
+  set_policy(".", Policy::kRequire);
+  set_policy("corp.local", Policy::kRequire);
+  EXPECT_EQ(lookup("db.corp.local"), "not_found");
+  EXPECT_EQ(lookup("printer.local"), "no_opinion");
+}
+
 }  // namespace
 }  // namespace hipresolve
