@@ -36,8 +36,8 @@ def chart(groups):
     ]
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {y + 28}" width="{WIDTH}" '
-            'font-family="sans-serif" font-size="13">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {y + 28}" '
+            f'width="{WIDTH}" font-family="sans-serif" font-size="13">',
             "<title>Median time of getaddrinfo</title>",
             '<rect width="100%" height="100%" fill="white"/>',
             *axis,

@@ -43,6 +43,7 @@ def unbound(directory):
             interface: {UNBOUND}
             username: ""
             chroot: ""
+            directory: ""
             pidfile: ""
             use-syslog: no
             module-config: "iterator"

@@ -1,9 +1,8 @@
 // Usage: time_lookups HOSTS PAUSE_US <NAMES
 //
 // Calls getaddrinfo for each name, and prints its start and its time in nanoseconds, and its first
-// address, or
-// "-". HOSTS replaces the hosts line of nsswitch.conf, which also bypasses nscd; "nscd" does
-// neither.
+// address or "-". HOSTS replaces the hosts line of nsswitch.conf, which also bypasses nscd; "nscd"
+// does neither.
 
 #include <netdb.h>
 #include <nss.h>

@@ -47,6 +47,7 @@ outside CNAME host.example.
             access-control: 0.0.0.0/0 allow
             username: ""
             chroot: ""
+            directory: ""
             pidfile: ""
             use-syslog: no
             do-not-query-localhost: no
