@@ -1,2 +1,6 @@
-add_library(hipresolve_posix STATIC files.cpp replacement_file.cpp socket_address.cpp)
+add_library(hipresolve_posix STATIC
+  files.cpp
+  replacement_file.cpp
+  resolver_state.cpp
+  socket_address.cpp)
 target_link_libraries(hipresolve_posix PUBLIC hipresolve_common)

@@ -50,7 +50,7 @@ ExitCode run_ecc_encode(const EccEncodeOptions& options, const Invocation& invoc
     value_or_exit(require_large_order(value_or_exit(key), options.allow_small_order));
   }
   print_warnings(warnings);
-  print_record(owner, publish::RecordType::kKey, rdata, options.format, {{"warnings", warnings}},
+  print_record(owner, RecordType::kKey, rdata, options.format, {{"warnings", warnings}},
                invocation);
   return ExitCode::kSuccess;
 }

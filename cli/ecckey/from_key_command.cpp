@@ -59,8 +59,7 @@ ExitCode run_ecc_from_key(const EccFromKeyOptions& options, const Invocation& in
   value_or_exit(require_large_order(conversion.as_read, options.allow_small_order));
   const std::vector<std::string> warnings = sign_warnings(conversion);
   print_warnings(warnings);
-  print_record(owner, publish::RecordType::kKey, value_or_exit(conversion.record.encode()),
-               options.format,
+  print_record(owner, RecordType::kKey, value_or_exit(conversion.record.encode()), options.format,
                {{"key_negated", conversion.negates_key},
                 {"generator_negated", conversion.negates_generator},
                 {"warnings", warnings}},

@@ -24,7 +24,7 @@ LoadedKeyRecord load_key_record(const KeyRecordOptions& options) {
   std::vector<int> lines;
   const publish::PlacedRecord* found = nullptr;
   for (const publish::PlacedRecord& record : zone.records) {
-    if (record.type == publish::RecordType::kKey && is_chosen(record.place) &&
+    if (record.type == RecordType::kKey && is_chosen(record.place) &&
         (record.rdata.size() < 4 || record.rdata[3] == ecckey::kEccAlgorithm)) {
       lines.push_back(record.place.line);
       found = &record;

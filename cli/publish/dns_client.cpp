@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "cli/publish/ldns_handle.h"
+#include "posix/resolver_state.h"
 
 namespace hipresolve::publish {
 namespace {
@@ -137,23 +138,11 @@ DnsAnswer read_reply(const Bytes& reply, const Endpoint& server, const DomainNam
 }  // namespace
 
 Result<DnsClient> DnsClient::from_resolv_conf() {
-  struct __res_state state {};
-  if (res_ninit(&state) != 0) {
+  const ResolverState state;
+  if (!state) {
     return fail("cannot read /etc/resolv.conf: give --server");
   }
-  std::vector<Endpoint> servers;
-  for (int i = 0; i < state.nscount; ++i) {
-    // glibc keeps IPv6 servers apart.
-    const void* address = state._u._ext.nsaddrs[i];
-    if (state.nsaddr_list[i].sin_family == AF_INET) {
-      address = &state.nsaddr_list[i];
-    }
-    if (const auto server = endpoint_of(static_cast<const sockaddr*>(address))) {
-      servers.push_back(*server);
-    }
-  }
-  res_nclose(&state);
-  return DnsClient(std::move(servers));
+  return DnsClient(state.servers());
 }
 
 DnsAnswer DnsClient::ask(const DomainName& name, RecordType type) {

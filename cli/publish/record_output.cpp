@@ -47,7 +47,7 @@ Json key_json(const TaggedKey& key) {
           {"warnings", key.warnings}};
 }
 
-void print_record(const DomainName& owner, publish::RecordType type, const Bytes& rdata,
+void print_record(const DomainName& owner, RecordType type, const Bytes& rdata,
                   const FormatOptions& options, const Json& details, const Invocation& invocation) {
   const std::string text = publish::format_record({owner, type, options.ttl, rdata},
                                                   record_format_named(options.format));
@@ -89,7 +89,7 @@ void print_hip_record(const DomainName& owner, TaggedKey key,
   Json details = key_json(key);
   details["rvs"] = server_names;
   print_warnings(key.warnings);
-  print_record(owner, publish::RecordType::kHip, rdata, options, details, invocation);
+  print_record(owner, RecordType::kHip, rdata, options, details, invocation);
 }
 
 }  // namespace hipresolve::cli

@@ -21,7 +21,7 @@ void print_warnings(const std::vector<std::string>& warnings);
 Json key_json(const TaggedKey& key);
 
 // Under --json, `details` follow the record's own members.
-void print_record(const DomainName& owner, publish::RecordType type, const Bytes& rdata,
+void print_record(const DomainName& owner, RecordType type, const Bytes& rdata,
                   const FormatOptions& options, const Json& details, const Invocation& invocation);
 
 void print_hip_record(const DomainName& owner, TaggedKey key,

@@ -5,20 +5,9 @@
 
 #include "common/domain_name.h"
 #include "common/hip_record.h"
+#include "common/record_type.h"
 
 namespace hipresolve::publish {
-
-// A record may carry any other value too.
-enum class RecordType : std::uint16_t {
-  kA = 1,
-  kNs = 2,
-  kCname = 5,
-  kSoa = 6,
-  kKey = 25,
-  kAaaa = 28,
-  kDname = 39,
-  kHip = 55,
-};
 
 constexpr std::uint32_t kDefaultTtl = 3600;
 constexpr std::uint32_t kLargestTtl = INT32_MAX;  // RFC 2181 section 8

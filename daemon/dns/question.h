@@ -4,19 +4,9 @@
 #include <string_view>
 
 #include "common/domain_name.h"
+#include "common/record_type.h"
 
 namespace hipresolve {
-
-// A question may carry any other value too.
-enum class RecordType : std::uint16_t {
-  kA = 1,
-  kCname = 5,
-  kSoa = 6,
-  kPtr = 12,
-  kAaaa = 28,
-  kOpt = 41,
-  kHip = 55,
-};
 
 // "other" for all that the resolver does not ask for itself.
 std::string_view name_of(RecordType type);

@@ -1,29 +1,13 @@
 #include "daemon/dns/resolv_conf.h"
 
-#include <resolv.h>
-
 #include <fstream>
 #include <iterator>
 #include <sstream>
 
+#include "posix/resolver_state.h"
+
 namespace hipresolve {
 namespace {
-
-using ResolverState = struct __res_state;
-
-std::vector<Endpoint> servers_of(const ResolverState& state) {
-  std::vector<Endpoint> servers;
-  for (int i = 0; i < state.nscount; ++i) {
-    // glibc keeps IPv6 servers in the extension, and marks their plain slot with no family.
-    const auto* address = state.nsaddr_list[i].sin_family != 0
-                              ? reinterpret_cast<const sockaddr*>(&state.nsaddr_list[i])
-                              : reinterpret_cast<const sockaddr*>(state._u._ext.nsaddrs[i]);
-    if (auto server = endpoint_of(address)) {
-      servers.push_back(std::move(*server));
-    }
-  }
-  return servers;
-}
 
 std::vector<std::string> last_search_line() {
   std::vector<std::string> domains;
@@ -39,12 +23,12 @@ std::vector<std::string> last_search_line() {
 
 std::vector<DomainName> search_domains_of(const ResolverState& state) {
   std::vector<std::string> domains;
-  for (int i = 0; i < MAXDNSRCH && state.dnsrch[i] != nullptr; ++i) {
-    domains.emplace_back(state.dnsrch[i]);
+  for (int i = 0; i < MAXDNSRCH && state->dnsrch[i] != nullptr; ++i) {
+    domains.emplace_back(state->dnsrch[i]);
   }
   // glibc searches any number of domains, but shows only those that fit its public structure.
   auto whole_line = last_search_line();
-  if (whole_line.size() > domains.size() && (domains.size() > 1 || state.defdname[0] == '\0') &&
+  if (whole_line.size() > domains.size() && (domains.size() > 1 || state->defdname[0] == '\0') &&
       std::equal(domains.begin(), domains.end(), whole_line.begin())) {
     domains = std::move(whole_line);
   }
@@ -62,23 +46,21 @@ std::vector<DomainName> search_domains_of(const ResolverState& state) {
 }  // namespace
 
 std::optional<ResolvConf> ResolvConf::load() {
-  ResolverState state{};
-  if (res_ninit(&state) != 0) {
+  const ResolverState state;
+  if (!state) {
     return std::nullopt;
   }
-  const auto has = [&](unsigned long option) { return (state.options & option) != 0; };
-  ResolvConf conf{.transport = {.servers = servers_of(state),
-                                .timeout = std::chrono::seconds(std::max(state.retrans, 1)),
-                                .attempts = static_cast<unsigned>(std::max(state.retry, 1)),
-                                .rotate = has(RES_ROTATE),
-                                .tcp_only = has(RES_USEVC),
-                                .trust_authentic_data = has(RES_TRUSTAD)},
-                  .search = {.domains = search_domains_of(state),
-                             .ndots = state.ndots,
-                             .no_tld_query = has(RES_NOTLDQUERY)},
-                  .no_aaaa = has(RES_NOAAAA)};
-  res_nclose(&state);
-  return conf;
+  const auto has = [&](unsigned long option) { return (state->options & option) != 0; };
+  return ResolvConf{.transport = {.servers = state.servers(),
+                                  .timeout = std::chrono::seconds(std::max(state->retrans, 1)),
+                                  .attempts = static_cast<unsigned>(std::max(state->retry, 1)),
+                                  .rotate = has(RES_ROTATE),
+                                  .tcp_only = has(RES_USEVC),
+                                  .trust_authentic_data = has(RES_TRUSTAD)},
+                    .search = {.domains = search_domains_of(state),
+                               .ndots = state->ndots,
+                               .no_tld_query = has(RES_NOTLDQUERY)},
+                    .no_aaaa = has(RES_NOAAAA)};
 }
 
 }  // namespace hipresolve

@@ -45,4 +45,5 @@ int main(int argc, char** argv) {
     }
   }
   std::cout << report;
+  return 0;
 }
