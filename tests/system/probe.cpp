@@ -98,4 +98,5 @@ int main(int argc, char** argv) {
       print_hostent(gethostbyaddr(&address, family == AF_INET ? 4 : 16, family));
     }
   }
+  return 0;
 }

@@ -39,7 +39,8 @@ void count(const Table::value_type& row, std::string_view outcome, Counts& count
     ++counts.temporary;
   } else if (outcome == kFallbackAddress) {
     ++counts.no_daemon;
-    usleep(10'000);  // or an outage would use up the lookups
+    --counts.started;  // or an outage would use up the lookups
+    usleep(10'000);
   } else if (++counts.wrong < 10) {
     std::cerr << row.first << " gave " << outcome << '\n';
   }
@@ -129,4 +130,5 @@ int main(int argc, char** argv) {
   std::cout << "{\"right\":" << counts.right << ",\"temporary\":" << counts.temporary
             << ",\"no_daemon\":" << counts.no_daemon << ",\"wrong\":" << counts.wrong
             << ",\"children\":" << counts.children << "}\n";
+  return 0;
 }

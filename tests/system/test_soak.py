@@ -57,7 +57,7 @@ def test_soak(bind, faulty, daemon, tmp_path):
         totals.update(json.loads(clients.communicate()[0]))
 
     def kill_and_restart(_):
-        time.sleep(chance.uniform(1, 5))
+        time.sleep(chance.uniform(1, 5) if totals["kills"] else 0.5)
         assert daemon.process.poll() is None, daemon.log()
         daemon.kill()
         totals["kills"] += 1
@@ -81,7 +81,8 @@ def test_soak(bind, faulty, daemon, tmp_path):
     }
     print(dict(totals), "peak KiB in each half:", peaks)
     assert totals["wrong"] == 0
-    assert totals["right"] > 0.9 * LOOKUPS and totals["kills"] > 0
+    assert totals["right"] > 0.9 * LOOKUPS
+    assert totals["no_daemon"] > 0, "no lookup met an outage"
     # ASan holds freed memory back on purpose; there, its leak check at exit stands in.
     for first, second in [] if SANITIZED else peaks.values():
         assert second < first + 8192
