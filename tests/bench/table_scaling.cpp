@@ -1,4 +1,4 @@
-// The resolver, its cache and the table of mappings by themselves, at two sizes. With no system
+// The resolver, its cache and the table of mappings by themselves, at three sizes. With no system
 // call to hide behind, this shows every cache miss of the processor.
 
 #include <benchmark/benchmark.h>
@@ -102,13 +102,13 @@ void one_life(benchmark::State& state, Phase timed) {
   }
 }
 
-void at_both_sizes(benchmark::internal::Benchmark* benchmark) {
-  benchmark->Arg(10'000)->Arg(100'000)->Iterations(3)->UseManualTime();
+void at_each_size(benchmark::internal::Benchmark* benchmark) {
+  benchmark->Arg(1000)->Arg(10'000)->Arg(100'000)->Iterations(1)->UseManualTime();
 }
 
-BENCHMARK_CAPTURE(one_life, insert, Phase::kInsert)->Apply(at_both_sizes);
-BENCHMARK_CAPTURE(one_life, lookup, Phase::kLookup)->Apply(at_both_sizes);
-BENCHMARK_CAPTURE(one_life, expiry, Phase::kExpiry)->Apply(at_both_sizes);
+BENCHMARK_CAPTURE(one_life, insert, Phase::kInsert)->Apply(at_each_size);
+BENCHMARK_CAPTURE(one_life, lookup, Phase::kLookup)->Apply(at_each_size);
+BENCHMARK_CAPTURE(one_life, expiry, Phase::kExpiry)->Apply(at_each_size);
 
 }  // namespace
 }  // namespace hipresolve
