@@ -30,7 +30,9 @@ add_library(hipresolve_resolver STATIC
   server/dns_responder.cpp
   server/dns_response.cpp
   server/packet_cache.cpp)
-target_link_libraries(hipresolve_resolver PUBLIC hipresolve_common spdlog::spdlog)
+target_link_libraries(hipresolve_resolver
+  PUBLIC hipresolve_common absl::flat_hash_map absl::flat_hash_set absl::node_hash_map
+         spdlog::spdlog)
 
 add_library(hipresolve_system STATIC
   dns/dns_client.cpp

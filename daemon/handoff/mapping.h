@@ -17,6 +17,8 @@ struct Identity {
   std::vector<DomainName> rendezvous_servers;
 };
 
+using SharedIdentity = std::shared_ptr<const Identity>;
+
 struct Locator {
   IpAddress address;
   const DomainName* rendezvous_server = nullptr;  // in its Identity; null for the host itself
@@ -30,8 +32,8 @@ struct Locator {
 };
 
 struct Mapping {
-  DomainName name;                           // as asked for, after search-list expansion
-  std::shared_ptr<const Identity> identity;  // null in opportunistic mode
+  DomainName name;          // as asked for, after search-list expansion
+  SharedIdentity identity;  // null in opportunistic mode
   std::vector<Locator> locators;
   Instant expires;
   std::optional<IpAddress> lsi;

@@ -1,8 +1,9 @@
 // The mappings that stacks should know, and which stack has taken which.
 #pragma once
 
+#include <absl/container/node_hash_map.h>
+
 #include <map>
-#include <unordered_map>
 
 #include "daemon/handoff/claims.h"
 #include "daemon/handoff/lsi_registry.h"
@@ -97,7 +98,7 @@ class MappingTable {
   std::vector<Stack*> stacks_;
   LsiRegistry lsis_;
   Quota quota_{limits::kMappingsPerUser, limits::kMappings};
-  std::unordered_map<Key, Entry, KeyHash> entries_;
+  absl::node_hash_map<Key, Entry, KeyHash> entries_;
   Agenda agenda_;
   Timer expiry_timer_;
   std::uint32_t next_serial_ = 0;

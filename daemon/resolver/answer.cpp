@@ -44,9 +44,8 @@ void merge_servers(Identity& into, Identity from, const DomainName& owner) {
 }
 
 // Servers shuffle their record sets. Sorting makes a refresh of the same set look the same.
-std::vector<std::shared_ptr<const Identity>> verify_records(std::vector<Bytes> records,
-                                                            const DomainName& owner,
-                                                            HipVersion version, Remarks& remarks) {
+std::vector<SharedIdentity> verify_records(std::vector<Bytes> records, const DomainName& owner,
+                                           HipVersion version, Remarks& remarks) {
   std::ranges::sort(records);
   if (records.size() > limits::kHipRecordsPerName) {
     remarks.push_back(fmt::format("using only {} of the name's {} HIP records",
@@ -64,7 +63,7 @@ std::vector<std::shared_ptr<const Identity>> verify_records(std::vector<Bytes> r
       by_hit.emplace(identity->hit, std::move(*identity));
     }
   }
-  std::vector<std::shared_ptr<const Identity>> identities;
+  std::vector<SharedIdentity> identities;
   for (auto& [hit, identity] : by_hit) {
     if (identity.rendezvous_servers.size() > limits::kServersPerRecord) {
       remarks.push_back(fmt::format("using only the first {} rendezvous servers of {}",
@@ -90,13 +89,14 @@ std::size_t footprint_of(std::span<const DomainName> names) {
 Answer::Answer(const Question& question, const Reply& reply, HipVersion version, Instant now)
     : status(reply.status),
       authenticated(reply.authenticated),
-      received(now),
-      expires(now + reply.ttl) {
+      lifetime_(std::chrono::floor<Milliseconds>(reply.ttl)),
+      expires_(now + lifetime_) {
   Extras extras{.aliases = reply.aliases};
   if (question.type == RecordType::kHip) {
     const DomainName& owner = reply.aliases.empty() ? question.name : reply.aliases.back();
-    identities = verify_records(reply.records, owner, version, extras.remarks);
+    records_ = verify_records(reply.records, owner, version, extras.remarks);
   } else {
+    auto& addresses = std::get<Addresses>(records_);
     addresses.reserve(reply.records.size());
     for (const Bytes& rdata : reply.records) {
       addresses.push_back(IpAddress::from_bytes(rdata).value());
@@ -105,6 +105,21 @@ Answer::Answer(const Question& question, const Reply& reply, HipVersion version,
   if (!extras.aliases.empty() || !extras.remarks.empty()) {
     extras_ = std::make_unique<const Extras>(std::move(extras));
   }
+}
+
+Answer::Answer(ReplyStatus failure, Instant now, Duration lifetime)
+    : status(failure),
+      lifetime_(std::chrono::floor<Milliseconds>(lifetime)),
+      expires_(now + lifetime_) {}
+
+std::span<const IpAddress> Answer::addresses() const {
+  const auto* addresses = std::get_if<Addresses>(&records_);
+  return addresses != nullptr ? *addresses : std::span<const IpAddress>();
+}
+
+std::span<const SharedIdentity> Answer::identities() const {
+  const auto* identities = std::get_if<Identities>(&records_);
+  return identities != nullptr ? *identities : std::span<const SharedIdentity>();
 }
 
 std::span<const DomainName> Answer::aliases() const {
@@ -117,9 +132,9 @@ std::span<const std::string> Answer::remarks() const {
 
 std::size_t Answer::footprint() const {
   constexpr std::size_t kAllocationOverhead = 32;
-  std::size_t bytes = sizeof *this + kAllocationOverhead + addresses.size() * sizeof(IpAddress) +
-                      footprint_of(aliases());
-  for (const auto& identity : identities) {
+  std::size_t bytes =
+      sizeof *this + kAllocationOverhead + addresses().size_bytes() + footprint_of(aliases());
+  for (const auto& identity : identities()) {
     bytes += sizeof *identity + 2 * kAllocationOverhead + identity->key.key().size() +
              footprint_of(identity->rendezvous_servers);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <variant>
 
 #include "daemon/dns/reply.h"
 #include "daemon/handoff/mapping.h"
@@ -12,11 +13,14 @@ class Answer {
  public:
   // A bad HIP record costs only itself, and leaves a remark.
   Answer(const Question& question, const Reply& reply, HipVersion version, Instant now);
-  Answer(ReplyStatus failure, Instant now, Duration lifetime)
-      : status(failure), received(now), expires(now + lifetime) {}
+  Answer(ReplyStatus failure, Instant now, Duration lifetime);
 
   bool failed() const { return is_failure(status); }
-  Instant half_life() const { return received + (expires - received) / 2; }
+  Instant received() const { return expires() - lifetime_; }
+  Instant half_life() const { return expires() - Duration(lifetime_) / 2; }
+  Instant expires() const { return expires_; }
+  std::span<const IpAddress> addresses() const;
+  std::span<const SharedIdentity> identities() const;  // ordered by HIT
   std::span<const DomainName> aliases() const;
   std::span<const std::string> remarks() const;
   // Roughly the bytes that it keeps allocated.
@@ -25,18 +29,21 @@ class Answer {
   ReplyStatus status;
   bool authenticated = false;
   bool denies_every_type = false;  // an NXDOMAIN that is believed for other types too
-  Instant received;
-  Instant expires;
-  std::vector<IpAddress> addresses;
-  std::vector<std::shared_ptr<const Identity>> identities;  // ordered by HIT
 
  private:
+  using Milliseconds = std::chrono::duration<std::uint32_t, std::milli>;
+  using Addresses = std::vector<IpAddress>;
+  using Identities = std::vector<SharedIdentity>;
   // Apart, because most answers have neither.
   struct Extras {
     std::vector<DomainName> aliases;
     std::vector<std::string> remarks;
   };
 
+  // Kept small: the cache holds three answers for each name.
+  Milliseconds lifetime_;
+  Instant expires_;
+  std::variant<Addresses, Identities> records_;
   std::unique_ptr<const Extras> extras_;
 };
 

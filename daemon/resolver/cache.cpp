@@ -5,7 +5,7 @@
 namespace hipresolve {
 namespace {
 
-bool is_live(const SharedAnswer& answer, Instant now) { return answer && now < answer->expires; }
+bool is_live(const SharedAnswer& answer, Instant now) { return answer && now < answer->expires(); }
 
 }  // namespace
 
@@ -37,7 +37,7 @@ void Cache::store(const Question& question, SharedAnswer answer, Instant now) {
   auto& answers = position->second.answers;
   SharedAnswer& stored = answers[index_of(question.type)];
   if (answer->failed() && is_live(stored, now) &&
-      (!stored->failed() || stored->expires >= answer->expires)) {
+      (!stored->failed() || stored->expires() >= answer->expires())) {
     return;
   }
   // The newer word on whether the name exists is the one that counts.
@@ -47,7 +47,7 @@ void Cache::store(const Question& question, SharedAnswer answer, Instant now) {
       replace(other, nullptr);
     }
   }
-  replace(stored, now < answer->expires ? std::move(answer) : nullptr);
+  replace(stored, now < answer->expires() ? std::move(answer) : nullptr);
   if (answers == decltype(Node::answers){}) {
     remove(*position);
   }
@@ -112,7 +112,7 @@ std::size_t Cache::index_of(RecordType type) {
 }
 
 std::size_t Cache::footprint(const Slot& slot) {
-  constexpr std::size_t kTableOverhead = 48;
+  constexpr std::size_t kTableOverhead = 32;
   return sizeof slot + kTableOverhead + slot.first.wire().size();
 }
 

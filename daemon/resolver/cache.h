@@ -1,8 +1,9 @@
 // Answers by name and type, until their TTL ends. When full, the least recently used name goes.
 #pragma once
 
+#include <absl/container/node_hash_map.h>
+
 #include <array>
-#include <unordered_map>
 
 #include "daemon/resolver/answer.h"
 
@@ -54,7 +55,8 @@ class Cache {
   void remove(Slot& slot);
   void evict_to_fit();
 
-  std::unordered_map<DomainName, Node> nodes_;
+  // Open addressing touches less memory than std::unordered_map, which tells in a large cache.
+  absl::node_hash_map<DomainName, Node> nodes_;
   Slot* oldest_ = nullptr;
   Slot* newest_ = nullptr;
   Slot* next_to_sweep_ = nullptr;

@@ -292,8 +292,8 @@ Task<> CandidateLookup::tell_stacks_opportunistically() {
   co_await inquiry_.wait(addresses);
   Mapping mapping{.name = result_.name, .expires = inquiry_.expires()};
   for (const Answer* answer : addresses.answers()) {
-    if (!answer->addresses.empty()) {
-      mapping.expires = std::min(mapping.expires, answer->expires);
+    if (!answer->addresses().empty()) {
+      mapping.expires = std::min(mapping.expires, answer->expires());
       add_locators(mapping.locators, *answer, nullptr);
     }
   }
@@ -305,7 +305,7 @@ void CandidateLookup::accept_identities(const Answer& hip) {
   if (request_.explain) {
     result_.remarks.assign(hip.remarks().begin(), hip.remarks().end());
   }
-  for (const auto& identity : hip.identities) {
+  for (const auto& identity : hip.identities()) {
     std::string_view objection;
     if (settings_.require_dnssec && !hip.authenticated) {
       objection = "DNSSEC is required, and the record is not authenticated";
@@ -315,7 +315,7 @@ void CandidateLookup::accept_identities(const Answer& hip) {
     if (objection.empty()) {
       result_.peers.push_back({{.name = result_.name,
                                 .identity = identity,
-                                .expires = hip.expires,
+                                .expires = hip.expires(),
                                 .authenticated = hip.authenticated,
                                 .pinned = is_pinned()}});
     } else if (request_.explain) {
@@ -329,15 +329,15 @@ Miss CandidateLookup::read_addresses(const AddressQueries& addresses) {
   const Answer* deciding = nullptr;
   for (const Answer* answer : answers) {
     settings_.policy.tighten(rule_, answer->aliases());
-    if (!answer->addresses.empty()) {
+    if (!answer->addresses().empty()) {
       deciding = deciding != nullptr ? deciding : answer;
-      result_.addresses.insert(result_.addresses.end(), answer->addresses.begin(),
-                               answer->addresses.end());
+      result_.addresses.insert(result_.addresses.end(), answer->addresses().begin(),
+                               answer->addresses().end());
     }
   }
   const bool found = deciding != nullptr;
   for (const Answer* answer : answers) {
-    if (found && answer->addresses.empty() && !answer->failed()) {
+    if (found && answer->addresses().empty() && !answer->failed()) {
       inquiry_.consult(*answer);
     } else {
       inquiry_.rely_on(*answer);

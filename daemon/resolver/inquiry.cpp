@@ -16,17 +16,17 @@ std::string describe(const Answer& answer, Instant now) {
   for (const DomainName& alias : answer.aliases()) {
     text += fmt::format("CNAME {}, ", alias.text());
   }
-  for (const IpAddress& address : answer.addresses) {
+  for (const IpAddress& address : answer.addresses()) {
     text += address.text() + ", ";
   }
-  for (const auto& identity : answer.identities) {
+  for (const auto& identity : answer.identities()) {
     text += identity->hit.text() + ", ";
   }
   if (answer.status != ReplyStatus::kRecords) {
     text += fmt::format("{}, ", name_of(answer.status));
   }
   return fmt::format("{}{}TTL {}", text, answer.authenticated ? "authenticated, " : "",
-                     std::chrono::ceil<std::chrono::seconds>(answer.expires - now).count());
+                     std::chrono::ceil<std::chrono::seconds>(answer.expires() - now).count());
 }
 
 }  // namespace
@@ -127,7 +127,7 @@ void Inquiry::resume() {
 }
 
 void Inquiry::rely_on(const Answer& answer) {
-  expires_ = std::min(expires_, answer.expires);
+  expires_ = std::min(expires_, answer.expires());
   consult(answer);
 }
 
@@ -135,15 +135,15 @@ void Inquiry::consult(const Answer& answer) {
   if (answer.failed()) {
     reuse_only_briefly();
   }
-  if (answer.expires < shortest_.expires) {
-    shortest_ = {answer.received, answer.expires};
+  if (answer.expires() < shortest_.expires) {
+    shortest_ = {answer.received(), answer.expires()};
   }
 }
 
 // An answer that this lookup fetched is good for this lookup, even with TTL 0 (RFC 1035).
 bool Inquiry::commit_to_answers() {
   const auto outlived = [this](const Query& query) {
-    return query.from_cache && !query.answer->failed() && query.answer->expires <= now();
+    return query.from_cache && !query.answer->failed() && query.answer->expires() <= now();
   };
   committed_ = committed_ || !used_network_ || std::ranges::none_of(queries_, outlived);
   return committed_;
@@ -160,7 +160,7 @@ void Inquiry::collect_answers() {
 
 void Inquiry::trace_answer(const Query& query) {
   if (request_.explain) {
-    const std::chrono::duration<double, std::milli> took = query.answer->received - query.started;
+    const std::chrono::duration<double, std::milli> took = query.answer->received() - query.started;
     add_step("answer",
              fmt::format("{}: {} ({})", describe(query.question), describe(*query.answer, now()),
                          query.from_cache ? "cached" : fmt::format("{:.1f} ms", took.count())));

@@ -2,7 +2,7 @@
 // expiry, eviction nor a flush lets a later failure downgrade them.
 #pragma once
 
-#include <unordered_set>
+#include <absl/container/flat_hash_set.h>
 
 #include "common/domain_name.h"
 #include "daemon/limits.h"
@@ -30,8 +30,8 @@ class KnownHipNames {
   }
 
  private:
-  std::unordered_set<std::uint64_t> recent_;
-  std::unordered_set<std::uint64_t> earlier_;
+  absl::flat_hash_set<std::uint64_t> recent_;
+  absl::flat_hash_set<std::uint64_t> earlier_;
 };
 
 }  // namespace hipresolve

@@ -12,7 +12,7 @@ constexpr Duration kStragglerPatience = 1s;
 
 bool has_locator(const AddressQueries& addresses) {
   return std::ranges::any_of(addresses.queries, [](const Query* query) {
-    return query->answer && std::ranges::any_of(query->answer->addresses, &IpAddress::is_locator);
+    return query->answer && std::ranges::any_of(query->answer->addresses(), &IpAddress::is_locator);
   });
 }
 
@@ -76,12 +76,12 @@ void LocatorSearch::fill(Mapping& mapping, const Sources& sources) {
       }
       const Answer& answer = *query->answer;
       met_failure_ = met_failure_ || answer.failed();
-      if (answer.addresses.empty()) {
+      if (answer.addresses().empty()) {
         inquiry_.consult(answer);
         continue;
       }
       inquiry_.rely_on(answer);
-      mapping.expires = std::min(mapping.expires, answer.expires);
+      mapping.expires = std::min(mapping.expires, answer.expires());
       add_locators(mapping.locators, answer, source.rendezvous_server);
     }
   }
@@ -89,7 +89,7 @@ void LocatorSearch::fill(Mapping& mapping, const Sources& sources) {
 
 void add_locators(std::vector<Locator>& locators, const Answer& answer,
                   const DomainName* rendezvous_server) {
-  std::vector<IpAddress> addresses = answer.addresses;
+  std::vector<IpAddress> addresses(answer.addresses().begin(), answer.addresses().end());
   std::ranges::sort(addresses);
   for (const IpAddress& address : addresses) {
     if (address.is_locator() && locators.size() < limits::kLocatorsPerIdentity &&

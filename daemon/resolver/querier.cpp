@@ -132,7 +132,7 @@ SharedAnswer Querier::make_answer(const Question& question, const Reply& reply) 
 }
 
 void Querier::note_identities(const DomainName& name, const Answer& answer) {
-  if (!answer.identities.empty()) {
+  if (!answer.identities().empty()) {
     known_.insert(name);
     if (!answer.aliases().empty()) {
       known_.insert(answer.aliases().back());

@@ -12,7 +12,7 @@ Task<WildcardCheck::Finding> WildcardCheck::examine(Hit hit) {
   co_await inquiry_.wait(own_addresses_);
   for (const Answer* answer : own_addresses_.answers()) {
     inquiry_.consult(*answer);
-    if (!answer->addresses.empty()) {
+    if (!answer->addresses().empty()) {
       co_return Finding::kOwn;
     }
   }
@@ -21,7 +21,7 @@ Task<WildcardCheck::Finding> WildcardCheck::examine(Hit hit) {
   if (wildcard_.answer->failed()) {
     co_return Finding::kUnknown;
   }
-  for (const auto& identity : wildcard_.answer->identities) {
+  for (const auto& identity : wildcard_.answer->identities()) {
     if (identity->hit == hit) {
       inquiry_.note("the identity comes from a wildcard with no address; passing it over");
       co_return Finding::kLent;

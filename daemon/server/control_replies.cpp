@@ -113,13 +113,13 @@ Json cache_item_json(const Cache::Item& item, Instant now) {
   json["name"] = item.question.name.lower_case().text();
   json["type"] = name_of(item.question.type);
   json["status"] = name_of(answer.status);
-  json["ttl"] = whole<std::chrono::seconds>(answer.expires - now);
+  json["ttl"] = whole<std::chrono::seconds>(answer.expires() - now);
   json["authenticated"] = answer.authenticated;
   json["aliases"] = texts_of(answer.aliases());
-  json["records"] =
-      answer.identities.empty()
-          ? texts_of(answer.addresses)
-          : array_of(answer.identities, [](const auto& identity) { return identity->hit.text(); });
+  json["records"] = answer.identities().empty()
+                        ? texts_of(answer.addresses())
+                        : array_of(answer.identities(),
+                                   [](const auto& identity) { return identity->hit.text(); });
   return json;
 }
 

@@ -52,7 +52,7 @@ void PacketCache::store(ByteView request, ByteView reply, const Terms& terms) {
 std::uint64_t PacketCache::key_of(ByteView request) { return keyed_hash(request); }
 
 void PacketCache::sweep() {
-  std::erase_if(entries_, [now = scheduler_.now()](const auto& entry) {
+  absl::erase_if(entries_, [now = scheduler_.now()](const auto& entry) {
     return now >= entry.second.terms.reusable_until;
   });
   if (!entries_.empty()) {

@@ -2,7 +2,7 @@
 // as the socket does; this lets a request that was answered before skip it.
 #pragma once
 
-#include <unordered_map>
+#include <absl/container/flat_hash_map.h>
 
 #include "common/bytes.h"
 #include "daemon/resolver/resolution.h"
@@ -39,7 +39,7 @@ class PacketCache {
   void sweep();
 
   Scheduler& scheduler_;
-  std::unordered_map<std::uint64_t, Entry> entries_;
+  absl::flat_hash_map<std::uint64_t, Entry> entries_;
   Timer sweep_timer_;
 };
 

@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             reply.records.empty() != (reply.status == ReplyStatus::kRecords));
   if (name_of(question.type) != "other") {
     const Answer answer(question, reply, HipVersion::kV2, Instant());
-    invariant(answer.identities.size() <= limits::kHipRecordsPerName);
+    invariant(answer.identities().size() <= limits::kHipRecordsPerName);
   }
   return 0;
 }

@@ -65,7 +65,7 @@ RC_GTEST_PROP(Cache, ServesOnlyTheLatestLiveAnswerAndKeepsItsBound, ()) {
       cache.store(a_of(number), latest[number], now);
     } else if (const SharedAnswer found = cache.find(a_of(number), now)) {
       RC_ASSERT(found == latest[number]);
-      RC_ASSERT(now < found->expires);
+      RC_ASSERT(now < found->expires());
     } else {
       cache.sweep(2, now);
     }
