@@ -16,7 +16,7 @@ LOOKUPS = int(os.environ.get("SOAK_LOOKUPS", 40_000))
 SANITIZED = Path("/run/sandbox/lib/sanitized").exists()
 
 
-def test_soak(bind, faulty, daemon, tmp_path):
+def test_soak(bind, faulty, daemon, tmp_path, capsys):
     identities = {f"h{n}.hip.example": made_up_identity(n) for n in range(200)}
     plain = {f"p{n}.example": f"10.0.0.{n}" for n in range(200)}
     table = {
@@ -79,7 +79,8 @@ def test_soak(bind, faulty, daemon, tmp_path):
         part: (max(samples[: len(samples) // 2 + 1]), max(samples[len(samples) // 2 :]))
         for part, samples in (("daemon", daemon_kib), ("client", client_kib))
     }
-    print(dict(totals), "peak KiB in each half:", peaks)
+    with capsys.disabled():
+        print(dict(totals), "peak KiB in each half:", peaks)
     assert totals["wrong"] == 0
     assert totals["right"] > 0.9 * LOOKUPS
     assert totals["no_daemon"] > 0, "no lookup met an outage"
