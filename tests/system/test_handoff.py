@@ -3,8 +3,11 @@
 import itertools
 import os
 import socket
+import subprocess
 import sys
 import xml.etree.ElementTree as xml
+
+import pytest
 
 from harness import (
     FILE_HANDOFF,
@@ -139,14 +142,23 @@ def test_monitor_is_no_stack(bind, daemon, program, running):
     assert monitor.reply()["parameters"]["lookup"]["name"] == "host.example"
 
 
-def test_command_runs_for_each_locator_before_the_answer(bind, daemon, program, tmp_path):
-    hostile = r"-x\032\;touch\032owned"
+needs_any_name = pytest.mark.skipif(
+    subprocess.call(["pkg-config", "--atleast-version=1.28", "libcares"]) == 0,
+    reason="from 1.28, c-ares asks for no name with a space",
+)
+
+
+@pytest.mark.parametrize(
+    "tail", ["x", pytest.param(r"x\032\;touch\032owned", marks=needs_any_name)]
+)
+def test_command_runs_for_each_locator_before_the_answer(bind, daemon, program, tmp_path, tail):
+    hostile = f"-{tail}"
     bind.serve(f"host {RSA.record('rvs', hostile)}\nrvs A 192.0.2.1\n{hostile} A 192.0.2.2")
     daemon.start(
         "[hip]\nhandoff_wait_ms = 30000", exec_handoff(tmp_path, r'printf "%s\n" "$# $*" >>calls')
     )
     calls = tmp_path / "calls"
-    second = rf"4 add {RSA.hit} 192.0.2.2 \045x\032\;touch\032owned.example"
+    second = rf"4 add {RSA.hit} 192.0.2.2 \045{tail}.example"
     assert program.lookup("host.example") == [RSA.hit]
     assert calls.read_text().splitlines() == [f"4 add {RSA.hit} 192.0.2.1 rvs.example", second]
 

@@ -69,7 +69,8 @@ class Bind(Service):
         marker = f"marker-{next(self.markers)}.invalid"
         dns.query.udp(dns.message.make_query(marker, "A"), self.address, port=self.port, timeout=20)
         eventually(lambda: marker in self.log())
-        logged = re.findall(r"query: (\S+) IN (\S+) (\S+)", self.log())
+        # K and V, the last flags, are for cookies, which only later releases of c-ares send.
+        logged = re.findall(r"query: (\S+) IN (\S+) ([^\sKV]+)", self.log())
         fresh, self.queries_read = logged[self.queries_read :], len(logged)
         return [
             " ".join(query if with_flags else query[:2])
