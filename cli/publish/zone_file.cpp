@@ -30,6 +30,15 @@ std::optional<std::uint32_t> parse_ttl(const std::string& word) {
   return ldns_str2period(word.c_str(), &end);
 }
 
+// A class or type by its name or as in CLASS1 and TYPE55 (RFC 3597); 0 if the word is neither.
+// ldns would read the numbered form with atoi, which wraps around and ignores what follows.
+std::uint32_t parse_code(const std::string& word, std::string_view prefix, auto code_by_name) {
+  if (equal_ignoring_case(word.substr(0, prefix.size()), prefix)) {
+    return parse_decimal(word.substr(prefix.size()), UINT16_MAX).value_or(0);
+  }
+  return code_by_name(word.c_str());
+}
+
 // What stands between a record's owner and its data.
 struct RecordHead {
   std::optional<std::uint32_t> ttl;
@@ -43,14 +52,14 @@ RecordHead read_head(const ZoneEntry& entry) {
   RecordHead head{.rest = Words(entry.words).subspan(entry.is_indented ? 0 : 1)};
   for (bool has_class = false; !head.rest.empty(); head.rest = head.rest.subspan(1)) {
     const std::string& word = head.rest.front();
-    const ldns_rr_class record_class = ldns_get_rr_class_by_name(word.c_str());
+    const auto record_class = parse_code(word, "CLASS", ldns_get_rr_class_by_name);
     if (const auto ttl = parse_ttl(word); ttl && !head.ttl) {
       head.ttl = ttl;
     } else if (record_class != 0 && !has_class) {
       has_class = true;
       head.is_internet = record_class == LDNS_RR_CLASS_IN;
     } else {
-      head.type = static_cast<RecordType>(ldns_get_rr_type_by_name(word.c_str()));
+      head.type = static_cast<RecordType>(parse_code(word, "TYPE", ldns_get_rr_type_by_name));
       break;
     }
   }

@@ -105,6 +105,16 @@ TEST(ZoneFile, WhatIsSkippedIsSaid) {
                   is_finding("3 warning skipped", "$GENERATE")));
 }
 
+TEST(ZoneFile, NumberedTypesAndClassesAreReadWholeAndNeverWrap) {
+  EXPECT_THAT(heads_of(zone_of("a. class1 type1 \\# 4 C0000201")), ElementsAre("1 a 3600 1"));
+  for (const std::string head : {"TYPE65537", "TYPE1X", "CLASS4294967297 A", "CLASS1X A"}) {
+    const Zone zone = zone_of("a. " + head + " \\# 4 C0000201");
+    EXPECT_THAT(heads_of(zone), IsEmpty()) << head;
+    EXPECT_THAT(lines_of(zone.findings),
+                ElementsAre(is_finding("1 warning skipped", head.substr(0, head.find(' ')))));
+  }
+}
+
 TEST(ZoneFile, WrappedKeyGetsOneMessageAtEveryWidth) {
   for (const char* id : {"rsa-2048", "rfc8005-example-hipv1", "ecdsa-p384", "ed25519-det"}) {
     const std::string whole = hip(id);
