@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cerrno>
 
 #include "cli/publish/ldns_handle.h"
 #include "common/hit.h"
@@ -67,6 +68,7 @@ Result<Bytes> parse_with_ldns(RecordType type, const std::string& text) {
   }
   const std::string line = fmt::format(". 0 IN TYPE{} {}", static_cast<int>(type), text);
   ldns_rr* parsed = nullptr;
+  errno = 0;  // for HIP algorithm 0, ldns takes any earlier error for its own
   const ldns_status status = ldns_rr_new_frm_str(&parsed, line.c_str(), 0, nullptr, nullptr);
   const LdnsRecord record(parsed);
   if (status != LDNS_STATUS_OK) {

@@ -1,3 +1,5 @@
+#include <cerrno>
+
 #include "tests/unit/publish/zones.h"
 
 namespace hipresolve::publish {
@@ -113,6 +115,14 @@ TEST(ZoneFile, NumberedTypesAndClassesAreReadWholeAndNeverWrap) {
     EXPECT_THAT(lines_of(zone.findings),
                 ElementsAre(is_finding("1 warning skipped", head.substr(0, head.find(' ')))));
   }
+}
+
+TEST(ZoneFile, AlgorithmZeroIsReadWhateverFailedBefore) {
+  errno = ENOENT;
+  const Zone zone = zone_of("a. HIP 0 2001 AQID");
+  EXPECT_THAT(lines_of(zone.findings), IsEmpty());
+  ASSERT_EQ(zone.records.size(), 1);
+  EXPECT_EQ(zone.records[0].rdata, hex("020000032001010203"));
 }
 
 TEST(ZoneFile, WrappedKeyGetsOneMessageAtEveryWidth) {
