@@ -1,7 +1,7 @@
-set(interface_file ${CMAKE_CURRENT_SOURCE_DIR}/server/org.hipresolve.Resolver.varlink)
+set(interface_file ${CMAKE_CURRENT_SOURCE_DIR}/server/control/org.hipresolve.Resolver.varlink)
 file(READ ${interface_file} interface_text)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${interface_file})
-configure_file(server/interface_text.h.in interface_text.h @ONLY)
+configure_file(server/control/interface_text.h.in interface_text.h @ONLY)
 
 # The logic, which has no sockets and no clock of its own.
 add_library(hipresolve_resolver STATIC
@@ -27,8 +27,8 @@ add_library(hipresolve_resolver STATIC
   resolver/resolver.cpp
   resolver/search_walk.cpp
   resolver/wildcard_check.cpp
-  server/dns_responder.cpp
-  server/dns_response.cpp
+  server/listener/dns_responder.cpp
+  server/listener/dns_response.cpp
   server/packet_cache.cpp)
 target_link_libraries(hipresolve_resolver
   PUBLIC hipresolve_common absl::flat_hash_map absl::flat_hash_set absl::node_hash_map
@@ -63,17 +63,17 @@ add_library(hipresolve_server STATIC
   daemon.cpp
   server/acceptor.cpp
   server/client_credentials.cpp
-  server/control_methods.cpp
-  server/control_replies.cpp
-  server/control_server.cpp
-  server/dns_listener.cpp
-  server/monitors.cpp
-  server/nss_server.cpp
+  server/control/control_methods.cpp
+  server/control/control_replies.cpp
+  server/control/control_server.cpp
+  server/listener/dns_listener.cpp
+  server/control/monitors.cpp
+  server/nss/nss_server.cpp
   server/runtime_directory.cpp
   server/stream.cpp
-  server/subscription.cpp
-  server/varlink_connection.cpp
-  server/varlink_request.cpp)
+  server/control/subscription.cpp
+  server/control/varlink_connection.cpp
+  server/control/varlink_request.cpp)
 target_include_directories(hipresolve_server PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(hipresolve_server PUBLIC hipresolve_system)
 

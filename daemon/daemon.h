@@ -1,9 +1,9 @@
 // Puts the parts together, and keeps them in step with the settings and with resolv.conf.
 #pragma once
 
-#include "daemon/server/control_server.h"
-#include "daemon/server/dns_listener.h"
-#include "daemon/server/nss_server.h"
+#include "daemon/server/control/control_server.h"
+#include "daemon/server/listener/dns_listener.h"
+#include "daemon/server/nss/nss_server.h"
 #include "daemon/settings/settings.h"
 
 namespace hipresolve {

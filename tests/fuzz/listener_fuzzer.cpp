@@ -1,6 +1,6 @@
 // Queries to the DNS listener: each gets one well-formed response, never marked authenticated.
 
-#include "daemon/server/dns_responder.h"
+#include "daemon/server/listener/dns_responder.h"
 #include "tests/fuzz/invariant.h"
 #include "tests/unit/fake_clock.h"
 

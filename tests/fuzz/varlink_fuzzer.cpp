@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/varlink_framing.h"
-#include "daemon/server/varlink_request.h"
+#include "daemon/server/control/varlink_request.h"
 #include "tests/fuzz/invariant.h"
 
 using namespace hipresolve;

@@ -10,7 +10,7 @@ from harness import REPOSITORY, Varlink, as_user, run, vector
 
 RSA = vector("rsa-2048")
 ZONE = f"host {RSA.record()}\nhost A 192.0.2.1"
-INTERFACE = (REPOSITORY / "daemon/server/org.hipresolve.Resolver.varlink").read_text()
+INTERFACE = (REPOSITORY / "daemon/server/control/org.hipresolve.Resolver.varlink").read_text()
 METHODS = set(re.findall(r"^method (\w+)", INTERFACE, re.MULTILINE))
 OPEN_METHODS = {"Resolve", "GetStatus", "GetStatistics", "GetLogLevel", "ProbeServers"}
 

@@ -1,4 +1,4 @@
-#include "daemon/server/varlink_request.h"
+#include "daemon/server/control/varlink_request.h"
 
 namespace hipresolve {
 

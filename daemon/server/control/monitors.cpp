@@ -1,8 +1,8 @@
-#include "daemon/server/monitors.h"
+#include "daemon/server/control/monitors.h"
 
 #include "daemon/limits.h"
-#include "daemon/server/control_errors.h"
-#include "daemon/server/control_replies.h"
+#include "daemon/server/control/control_errors.h"
+#include "daemon/server/control/control_replies.h"
 
 namespace hipresolve {
 

@@ -1,7 +1,7 @@
 // The errors of the control interface, and typed access to a call's parameters.
 #pragma once
 
-#include "daemon/server/varlink_connection.h"
+#include "daemon/server/control/varlink_connection.h"
 
 namespace hipresolve {
 

@@ -3,7 +3,7 @@
 
 #include "common/nss_wire.h"
 #include "daemon/server/acceptor.h"
-#include "daemon/server/monitors.h"
+#include "daemon/server/control/monitors.h"
 #include "daemon/server/packet_cache.h"
 #include "daemon/server/runtime_directory.h"
 #include "daemon/server/server_context.h"

@@ -6,7 +6,7 @@
 
 #include "common/varlink_framing.h"
 #include "daemon/server/stream.h"
-#include "daemon/server/varlink_request.h"
+#include "daemon/server/control/varlink_request.h"
 
 namespace hipresolve {
 

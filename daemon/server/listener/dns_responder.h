@@ -3,7 +3,7 @@
 
 #include "daemon/dns/upstream.h"
 #include "daemon/resolver/resolver.h"
-#include "daemon/server/dns_response.h"
+#include "daemon/server/listener/dns_response.h"
 
 namespace hipresolve {
 

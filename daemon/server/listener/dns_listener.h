@@ -4,7 +4,7 @@
 #include <map>
 
 #include "daemon/server/acceptor.h"
-#include "daemon/server/dns_responder.h"
+#include "daemon/server/listener/dns_responder.h"
 #include "daemon/server/server_context.h"
 
 namespace hipresolve {

@@ -1,8 +1,8 @@
-#include "daemon/server/subscription.h"
+#include "daemon/server/control/subscription.h"
 
 #include <spdlog/spdlog.h>
 
-#include "daemon/server/control_errors.h"
+#include "daemon/server/control/control_errors.h"
 
 namespace hipresolve {
 namespace {

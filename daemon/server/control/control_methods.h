@@ -1,10 +1,10 @@
 // What each method of org.hipresolve.Resolver does, and who may call it.
 #pragma once
 
-#include "daemon/server/control_replies.h"
-#include "daemon/server/monitors.h"
+#include "daemon/server/control/control_replies.h"
+#include "daemon/server/control/monitors.h"
 #include "daemon/server/server_context.h"
-#include "daemon/server/subscription.h"
+#include "daemon/server/control/subscription.h"
 
 namespace hipresolve {
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "daemon/handoff/mapping_table.h"
-#include "daemon/server/varlink_connection.h"
+#include "daemon/server/control/varlink_connection.h"
 
 namespace hipresolve {
 

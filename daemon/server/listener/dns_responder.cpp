@@ -1,4 +1,4 @@
-#include "daemon/server/dns_responder.h"
+#include "daemon/server/listener/dns_responder.h"
 
 #include <arpa/nameser.h>
 

@@ -3,7 +3,7 @@
 
 #include "daemon/handoff/stack.h"
 #include "daemon/resolver/resolution.h"
-#include "daemon/server/varlink_connection.h"
+#include "daemon/server/control/varlink_connection.h"
 
 namespace hipresolve {
 

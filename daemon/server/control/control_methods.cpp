@@ -1,10 +1,10 @@
-#include "daemon/server/control_methods.h"
+#include "daemon/server/control/control_methods.h"
 
 #include <algorithm>
 
 #include "common/nss_wire.h"
 #include "daemon/logging.h"
-#include "daemon/server/control_errors.h"
+#include "daemon/server/control/control_errors.h"
 
 namespace hipresolve {
 namespace {

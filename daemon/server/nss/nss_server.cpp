@@ -1,4 +1,4 @@
-#include "daemon/server/nss_server.h"
+#include "daemon/server/nss/nss_server.h"
 
 #include <spdlog/spdlog.h>
 #include <sys/socket.h>

@@ -1,4 +1,4 @@
-#include "daemon/server/control_replies.h"
+#include "daemon/server/control/control_replies.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/server/dns_response.h"
+#include "daemon/server/listener/dns_response.h"
 
 #include <arpa/nameser.h>
 

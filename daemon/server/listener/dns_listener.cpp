@@ -1,4 +1,4 @@
-#include "daemon/server/dns_listener.h"
+#include "daemon/server/listener/dns_listener.h"
 
 #include <systemd/sd-daemon.h>
 

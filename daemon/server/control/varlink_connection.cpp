@@ -1,4 +1,4 @@
-#include "daemon/server/varlink_connection.h"
+#include "daemon/server/control/varlink_connection.h"
 
 #include "daemon/limits.h"
 #include "daemon/server/client_credentials.h"

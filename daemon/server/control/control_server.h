@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/server/acceptor.h"
-#include "daemon/server/control_methods.h"
+#include "daemon/server/control/control_methods.h"
 
 namespace hipresolve {
 

@@ -1,9 +1,9 @@
-#include "daemon/server/control_server.h"
+#include "daemon/server/control/control_server.h"
 
 #include <sys/socket.h>
 
 #include "daemon/server/client_credentials.h"
-#include "daemon/server/control_errors.h"
+#include "daemon/server/control/control_errors.h"
 #include "interface_text.h"
 
 namespace hipresolve {
