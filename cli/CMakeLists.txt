@@ -1,8 +1,12 @@
 add_executable(hipctl
   cache.cpp
+  check.cpp
   control_client.cpp
   doctor.cpp
   flush.cpp
+  hit.cpp
+  input_options.cpp
+  keygen.cpp
   log_level.cpp
   main.cpp
   mappings.cpp
@@ -10,13 +14,17 @@ add_executable(hipctl
   nsswitch.cpp
   output.cpp
   query.cpp
+  record.cpp
+  record_output.cpp
   reload.cpp
   stats.cpp
   status.cpp)
-target_link_libraries(hipctl PRIVATE hipresolve_posix CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(hipctl
+  PRIVATE hipresolve_keys hipresolve_posix hipresolve_zone CLI11::CLI11 nlohmann_json::nlohmann_json)
 # Nearly all of this is option parsing and printing; optimising for speed only slows the build.
 target_compile_options(hipctl PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 install(TARGETS hipctl)
 
-add_subdirectory(publish)
 add_subdirectory(ecckey)
+add_subdirectory(keys)
+add_subdirectory(zone)

@@ -1,10 +1,11 @@
-// The commands that talk to the daemon. Each has a file of its own.
+// The commands of hipctl. Each has a file of its own.
 #pragma once
 
 #include "cli/command.h"
 
 namespace hipresolve::cli {
 
+// These talk to the daemon.
 void add_query(CLI::App& app, Invocation& invocation);
 void add_status(CLI::App& app, Invocation& invocation);
 void add_mappings(CLI::App& app, Invocation& invocation);
@@ -15,5 +16,11 @@ void add_stats(CLI::App& app, Invocation& invocation);
 void add_doctor(CLI::App& app, Invocation& invocation);
 void add_log_level(CLI::App& app, Invocation& invocation);
 void add_reload(CLI::App& app, Invocation& invocation);
+
+// These make and check HIP records, and need no daemon.
+void add_keygen(CLI::App& app, Invocation& invocation);
+void add_hit(CLI::App& app, Invocation& invocation);
+void add_record(CLI::App& app, Invocation& invocation);
+void add_check(CLI::App& app, Invocation& invocation);
 
 }  // namespace hipresolve::cli

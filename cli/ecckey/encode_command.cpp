@@ -3,7 +3,7 @@
 #include "cli/ecckey/command.h"
 #include "cli/ecckey/parameters_json.h"
 #include "cli/ecckey/record_input.h"
-#include "cli/publish/record_output.h"
+#include "cli/record_output.h"
 #include "posix/files.h"
 
 namespace hipresolve::cli {

@@ -3,9 +3,9 @@
 #include "cli/ecckey/command.h"
 #include "cli/ecckey/conversion.h"
 #include "cli/ecckey/record_input.h"
-#include "cli/publish/key_file.h"
-#include "cli/publish/openssl_key.h"
-#include "cli/publish/record_output.h"
+#include "cli/keys/key_file.h"
+#include "cli/keys/openssl_key.h"
+#include "cli/record_output.h"
 #include "posix/files.h"
 
 namespace hipresolve::cli {
@@ -50,10 +50,9 @@ std::vector<std::string> sign_warnings(const ecckey::Conversion& conversion) {
 
 ExitCode run_ecc_from_key(const EccFromKeyOptions& options, const Invocation& invocation) {
   const DomainName owner = value_or_exit(DomainName::parse(options.name));
-  const Bytes content =
-      value_or_exit(read_file(input_path(options.file), publish::kLargestKeyFile));
+  const Bytes content = value_or_exit(read_file(input_path(options.file), keys::kLargestKeyFile));
   const ecckey::Conversion conversion = value_or_exit(
-      publish::decode_keys(content).and_then(convert_only_key).map_error([&](const auto& cause) {
+      keys::decode_keys(content).and_then(convert_only_key).map_error([&](const auto& cause) {
         return fmt::format("{}: {}", printable(options.file), cause);
       }));
   value_or_exit(require_large_order(conversion.as_read, options.allow_small_order));

@@ -12,18 +12,18 @@ void add_key_record_options(CLI::App& command, KeyRecordOptions& options) {
 }
 
 LoadedKeyRecord load_key_record(const KeyRecordOptions& options) {
-  const publish::Zone zone = load_zone(options.zone);
-  const auto is_chosen = [&](const publish::Place& place) {
+  const zone::Zone zone = load_zone(options.zone);
+  const auto is_chosen = [&](const zone::Place& place) {
     return options.line == 0 || options.line == place.line;
   };
-  for (const publish::Finding& finding : zone.findings) {
-    if (finding.severity == publish::Severity::kError && is_chosen(finding.place)) {
+  for (const zone::Finding& finding : zone.findings) {
+    if (finding.severity == zone::Severity::kError && is_chosen(finding.place)) {
       throw CommandError(place_prefix(finding.place) + finding.message);
     }
   }
   std::vector<int> lines;
-  const publish::PlacedRecord* found = nullptr;
-  for (const publish::PlacedRecord& record : zone.records) {
+  const zone::PlacedRecord* found = nullptr;
+  for (const zone::PlacedRecord& record : zone.records) {
     if (record.type == RecordType::kKey && is_chosen(record.place) &&
         (record.rdata.size() < 4 || record.rdata[3] == ecckey::kEccAlgorithm)) {
       lines.push_back(record.place.line);

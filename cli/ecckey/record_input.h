@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/ecckey/verified_key.h"
-#include "cli/publish/input_options.h"
+#include "cli/input_options.h"
 
 namespace hipresolve::cli {
 
@@ -12,7 +12,7 @@ struct KeyRecordOptions {
 };
 
 struct LoadedKeyRecord {
-  publish::PlacedRecord source;
+  zone::PlacedRecord source;
   ecckey::KeyRecord record;
 };
 

@@ -3,7 +3,7 @@
 #include "cli/ecckey/command.h"
 #include "cli/ecckey/conversion.h"
 #include "cli/ecckey/record_input.h"
-#include "cli/publish/record_output.h"
+#include "cli/record_output.h"
 
 namespace hipresolve::cli {
 namespace {

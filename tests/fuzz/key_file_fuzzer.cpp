@@ -1,19 +1,19 @@
 // Reads any bytes as a key file: PEM, DER or OpenHIP's XML. Every key that passes must have a HIT.
 
-#include "cli/publish/key_file.h"
+#include "cli/keys/key_file.h"
 
 #include <cstdlib>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace hipresolve;
-  const auto identities = publish::parse_key_file({data, size});
+  const auto identities = keys::parse_key_file({data, size});
   if (!identities) {
     return 0;
   }
-  if (publish::choose_identity(*identities, "").has_value() != (identities->size() == 1)) {
+  if (keys::choose_identity(*identities, "").has_value() != (identities->size() == 1)) {
     std::abort();
   }
-  for (const publish::StoredIdentity& stored : *identities) {
+  for (const keys::StoredIdentity& stored : *identities) {
     if (stored.identity && !Hit::derive(*stored.identity, HipVersion::kV2)) {
       std::abort();
     }

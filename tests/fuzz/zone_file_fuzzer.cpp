@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "cli/publish/zone_check.h"
+#include "cli/zone/zone_check.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace hipresolve;
-  using namespace hipresolve::publish;
+  using namespace hipresolve::zone;
   const auto read = [](const Result<std::string>& text) {
     // Any other path fails, so $INCLUDE never reaches a real file.
     return read_zone("zone", {}, [&](const std::string& path) {
