@@ -17,9 +17,12 @@ add_library(hipresolve_resolver STATIC
   resolver/cache.cpp
   resolver/candidate_lookup.cpp
   resolver/hand_off.cpp
+  resolver/hip_wait.cpp
   resolver/inquiry.cpp
   resolver/locator_search.cpp
   resolver/lookup.cpp
+  resolver/outcome.cpp
+  resolver/plain_addresses.cpp
   resolver/policy.cpp
   resolver/querier.cpp
   resolver/refresher.cpp
@@ -66,14 +69,14 @@ add_library(hipresolve_server STATIC
   server/control/control_methods.cpp
   server/control/control_replies.cpp
   server/control/control_server.cpp
-  server/listener/dns_listener.cpp
   server/control/monitors.cpp
-  server/nss/nss_server.cpp
-  server/runtime_directory.cpp
-  server/stream.cpp
   server/control/subscription.cpp
   server/control/varlink_connection.cpp
-  server/control/varlink_request.cpp)
+  server/control/varlink_request.cpp
+  server/listener/dns_listener.cpp
+  server/nss/nss_server.cpp
+  server/runtime_directory.cpp
+  server/stream.cpp)
 target_include_directories(hipresolve_server PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(hipresolve_server PUBLIC hipresolve_system)
 

@@ -1,8 +1,9 @@
-// Looks up one name of the search list: HIP first, then locators and the hand-off, or else the
-// plain addresses, as policy allows.
+// Looks up one name of the search list, in the steps of RFC 8005 section 3. The steps only gather
+// facts; decide() says what they come to.
 #pragma once
 
 #include "daemon/resolver/lookup_context.h"
+#include "daemon/resolver/outcome.h"
 
 namespace hipresolve {
 
@@ -27,36 +28,31 @@ class CandidateLookup {
   bool result_is_stable() const { return stable_; }
 
  private:
-  Task<> wait_for_hip(const Query& hip);
-  Task<Miss> handle_hip_failure(const Query& hip);
-  Task<Miss> handle_no_identity(const Answer& hip);
-  Task<Miss> use_identities(const Answer& hip);
-  Task<Miss> answer_with_peers();
-  Task<Miss> answer_without_hip(std::string_view reason);
-  Task<Miss> answer_plain(std::string_view reason);
+  Task<> ask_for_hip();
+  Task<> find_locators();
+  Task<> hand_off_to_stacks();
+  Task<> ask_for_plain_addresses();
   Task<> tell_stacks_opportunistically();
 
-  void accept_identities(const Answer& hip);
-  Miss read_addresses(const AddressQueries& addresses);
-  Miss answer_with_locators();
-  Miss conclude(Verdict verdict, std::string_view reason);
+  HipRecords read_records(const Answer& hip);
+  void use_locators_as_addresses();
+  void remember_hip_trouble();
+  void apply_rules_of(std::span<const DomainName> aliases);
+  Miss conclude(const Outcome& outcome);
 
-  AddressQueries ask_plain_addresses(AddressFamily family);
   bool is_pinned() const;
-  bool connecting() const;
   bool caller_can_use_hip() const;
-  bool requires_hip() const;
   bool would_be_downgraded(const DomainName& name) const;
-  bool must_hear_from_hip() const;
 
   LookupContext& context_;
   const Request& request_;
   const ResolverSettings& settings_;
   Inquiry& inquiry_;
-  MappingTable& table_;
   Rule rule_;
   Place place_;
   Resolution result_;
+  Facts facts_;
+  const Query* hip_ = nullptr;
   bool stable_ = true;
 };
 

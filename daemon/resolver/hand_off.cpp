@@ -5,13 +5,11 @@
 namespace hipresolve {
 namespace {
 
-bool is_reachable(const Peer& peer) { return !peer.mapping.locators.empty(); }
-
 // Until when the stacks may still take the mapping. Counted from the change, so that one hung
 // stack does not delay lookup after lookup.
 Instant open_until(const LookupContext& context, const Peer& peer) {
   const auto since = context.table.progress(peer.mapping).waiting_since;
-  return since && is_reachable(peer) ? *since + context.settings.handoff_wait : Instant::min();
+  return since && peer.is_reachable() ? *since + context.settings.handoff_wait : Instant::min();
 }
 
 }  // namespace
@@ -24,7 +22,7 @@ Task<bool> hand_off(LookupContext& context, std::vector<Peer>& peers) {
     co_return false;
   }
   for (const Peer& peer : peers) {
-    if (is_reachable(peer) && !table.offer(peer.mapping, context.request.user)) {
+    if (peer.is_reachable() && !table.offer(peer.mapping, context.request.user)) {
       co_return false;
     }
   }
@@ -43,7 +41,7 @@ Task<bool> hand_off(LookupContext& context, std::vector<Peer>& peers) {
 
   for (Peer& peer : peers) {
     const MappingTable::Progress progress = table.progress(peer.mapping);
-    peer.taken = progress.taken && is_reachable(peer);
+    peer.taken = progress.taken && peer.is_reachable();
     if (!progress.taken_by_all) {
       inquiry.reuse_only_briefly();
     }

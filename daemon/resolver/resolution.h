@@ -26,6 +26,8 @@ struct Request {
   Purpose purpose = Purpose::kConnect;
   UserId user = 0;
   bool explain = false;  // keep a trace, and find locators even where the answer needs none
+
+  bool is_connecting() const { return purpose <= Purpose::kConnectByDns; }
 };
 
 enum class Verdict : std::uint8_t {
@@ -48,6 +50,8 @@ std::string_view name_of(Verdict verdict);
 struct Peer {
   Mapping mapping;
   bool taken = false;
+
+  bool is_reachable() const { return !mapping.locators.empty(); }
 };
 
 struct TraceStep {

@@ -4,6 +4,7 @@ add_unit_test(resolver LIBRARIES hipresolve_resolver SOURCES
   handoff_test.cpp
   limits_test.cpp
   lookup_test.cpp
+  outcome_test.cpp
   policy_test.cpp
   reply_test.cpp
   scenario.cpp

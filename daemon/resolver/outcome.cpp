@@ -1,0 +1,154 @@
+#include "daemon/resolver/outcome.h"
+
+namespace hipresolve {
+namespace {
+
+using Decision = std::optional<Outcome>;
+using Purpose = Request::Purpose;
+
+constexpr Outcome kNothingSent{Verdict::kTryAgain, "no query could be sent"};
+constexpr Outcome kNoUsableRecord{Verdict::kNotFound,
+                                  "the policy is require, and no HIP record is usable"};
+
+Outcome search_on(ReplyStatus miss, std::string_view reason = {}) {
+  return {.reason = reason, .miss = miss};
+}
+
+// The only way to plain addresses, so the only place that must guard them.
+Decision plain(const Facts& facts, std::string_view reason) {
+  if (!facts.plain) {
+    return std::nullopt;
+  }
+  const PlainFacts& found = *facts.plain;
+  if (found.status == ReplyStatus::kRecords) {
+    return facts.required ? kNoUsableRecord : Outcome{Verdict::kAddresses, reason};
+  }
+  if (found.status == ReplyStatus::kOverLimit) {
+    return kNothingSent;
+  }
+  if (found.is_dead_alias()) {
+    return Outcome{
+        facts.family == AddressFamily::kAny ? Verdict::kNotFound : Verdict::kUnrecoverable,
+        "the name is an alias that leads to no address"};
+  }
+  if (facts.required && found.some_query_failed) {
+    return Outcome{Verdict::kTryAgain, "the policy is require, and a query failed"};
+  }
+  return search_on(found.status);
+}
+
+Decision after_failure(const Facts& facts) {
+  // An alias that only the addresses reveal may have raised the stakes.
+  const Decision fallback = plain(facts, "the HIP query failed, so plain addresses are used");
+  if (must_hear_from_hip(facts) && !(fallback && fallback->miss)) {
+    return Outcome{Verdict::kTryAgain,
+                   "the HIP query failed, and this name must not fall back to plain addresses"};
+  }
+  return fallback;
+}
+
+Decision without_identity(const Facts& facts) {
+  const bool denial_in_doubt = facts.records == HipRecords::kDoubtedDenial;
+  if (facts.pinned) {
+    return Outcome{Verdict::kNotFound, "the name is pinned, and no HIP record matches"};
+  }
+  if (facts.records == HipRecords::kNoSuchName) {
+    return search_on(ReplyStatus::kNoSuchName);
+  }
+  if (facts.purpose == Purpose::kIdentities) {
+    return search_on(denial_in_doubt ? ReplyStatus::kNoSuchName : ReplyStatus::kNoData);
+  }
+  // Further up the search list, the addresses must show whether the program means this name.
+  if (facts.required && facts.surely_meant && !denial_in_doubt && !facts.plain) {
+    return kNoUsableRecord;
+  }
+  const Decision fallback =
+      plain(facts, facts.records == HipRecords::kUnusable ? "no HIP record of the name is usable"
+                                                          : "the name has no HIP record");
+  if (fallback && fallback->verdict == Verdict::kAddresses && denial_in_doubt &&
+      facts.had_identity) {
+    return Outcome{Verdict::kTryAgain, "the server denies a name that had a HIP record"};
+  }
+  return fallback;
+}
+
+// The name has an identity, which this caller cannot use now.
+Decision identity_unused(const Facts& facts, std::string_view reason) {
+  const bool never = facts.family == AddressFamily::kV4 && !facts.lsis_are_on;
+  if (never) {
+    reason = "the caller wants IPv4, and LSIs are off";
+  }
+  if (facts.required && !facts.plain) {
+    return Outcome{never ? Verdict::kNoData : Verdict::kTryAgain, reason};
+  }
+  Decision fallback = plain(facts, reason);
+  if (fallback) {
+    fallback->reason = reason;
+  }
+  return fallback;
+}
+
+Decision identity_taken(const Facts& facts) {
+  if (facts.has_address_for_caller) {
+    return Outcome{facts.family == AddressFamily::kV4 ? Verdict::kLsis : Verdict::kHits,
+                   "a HIP stack took the mapping"};
+  }
+  if (facts.required || facts.purpose == Purpose::kConnectByDns) {
+    return Outcome{Verdict::kNoData, "the host is reached by its HIT, and has no LSI"};
+  }
+  return plain(facts, "the caller wants IPv4, and the identity has no LSI");
+}
+
+Decision with_identity(const Facts& facts) {
+  if (facts.purpose == Purpose::kIdentities) {
+    return Outcome{Verdict::kIdentities, "the name has a HIP record"};
+  }
+  switch (facts.reach) {
+    case Reach::kNotTried:
+      return identity_unused(facts, "no HIP stack is connected");
+    case Reach::kLent:
+      return search_on(ReplyStatus::kNoData);
+    case Reach::kPerhapsLent:
+      return Outcome{Verdict::kTryAgain, "the check for a wildcard failed"};
+    case Reach::kLocatorsFailed:
+      return Outcome{Verdict::kTryAgain, "the queries for the host's locators failed"};
+    case Reach::kNoLocator:
+      return facts.required
+                 ? Outcome{Verdict::kNoData, "the policy is require, and the host has no locator"}
+                 : plain(facts, "no HIP record has a locator");
+    case Reach::kLocated:
+      return Outcome{facts.has_address_for_caller ? Verdict::kLocators : Verdict::kNoData,
+                     "the caller asked for locators"};
+    case Reach::kTableFull:
+      return Outcome{Verdict::kTryAgain, "the table of mappings is full"};
+    case Reach::kNotTaken:
+      return identity_unused(facts, "no HIP stack took the mapping");
+    default:
+      return identity_taken(facts);
+  }
+}
+
+}  // namespace
+
+// Under `dnssec = "require"` a failure may be the validator refusing a forged record.
+bool must_hear_from_hip(const Facts& facts) {
+  return facts.required || facts.had_identity || facts.purpose == Purpose::kIdentities ||
+         facts.dnssec_is_required;
+}
+
+std::optional<Outcome> decide(const Facts& facts) {
+  switch (facts.records) {
+    case HipRecords::kNotAsked:
+      return plain(facts, "HIP was not asked for");
+    case HipRecords::kUnsent:
+      return kNothingSent;
+    case HipRecords::kFailed:
+      return after_failure(facts);
+    case HipRecords::kUsable:
+      return with_identity(facts);
+    default:
+      return without_identity(facts);
+  }
+}
+
+}  // namespace hipresolve
