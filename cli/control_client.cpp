@@ -134,6 +134,12 @@ std::string text_of(const Json& value, const std::string& otherwise) {
   return joined;
 }
 
+std::string describe_answerer(const Json& answerer) {
+  return fmt::format("{}: {}",
+                     answerer.at("by") == "next_module" ? "the next NSS module" : "hipresolve",
+                     text_of(answerer.at("reason")));
+}
+
 std::string describe_locator(const Json& locator) {
   const Json& server = locator.at("rvs");
   return text_of(locator.at("address")) + (server.is_null() ? "" : " via " + text_of(server));

@@ -18,5 +18,7 @@ Json list_from_daemon(const std::string& method, const std::string& field);
 std::string text_of(const Json& value, const std::string& otherwise = "-");
 // "192.0.2.7 via rvs.example.com"
 std::string describe_locator(const Json& locator);
+// "the next NSS module: no HIP stack is connected"
+std::string describe_answerer(const Json& answerer);
 
 }  // namespace hipresolve::cli

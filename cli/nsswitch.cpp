@@ -1,7 +1,6 @@
 #include "cli/nsswitch.h"
 
 #include <algorithm>
-#include <sstream>
 
 #include "common/text.h"
 
@@ -16,31 +15,6 @@ std::string without_blanks(std::string text) {
 }
 
 }  // namespace
-
-HostsLine::HostsLine(std::string_view nsswitch_conf) {
-  std::istringstream lines{std::string(nsswitch_conf)};
-  for (std::string line; std::getline(lines, line);) {
-    line = line.substr(0, line.find('#'));
-    const std::size_t colon = line.find(':');
-    if (colon == std::string::npos || without_blanks(line.substr(0, colon)) != "hosts") {
-      continue;
-    }
-    services_.clear();
-    for (std::size_t start = colon + 1;
-         (start = line.find_first_not_of(" \t\r", start)) != std::string::npos;) {
-      const bool is_actions = line[start] == '[';
-      const std::size_t end = is_actions ? std::min(line.find(']', start), line.size()) + 1
-                                         : line.find_first_of(" \t\r[", start);
-      const std::string word = line.substr(start, end - start);
-      if (!is_actions) {
-        services_.push_back({word});
-      } else if (!services_.empty()) {
-        services_.back().actions += word;
-      }
-      start = end;
-    }
-  }
-}
 
 std::optional<std::string> HostsLine::fault() const {
   const std::size_t hip = position_of("hip");
@@ -64,7 +38,7 @@ std::optional<std::string> HostsLine::fault() const {
 
 std::string HostsLine::corrected() const {
   HostsLine fixed = *this;
-  std::erase_if(fixed.services_, [](const Service& service) { return service.name == "hip"; });
+  std::erase_if(fixed.services_, [](const HostsService& service) { return service.name == "hip"; });
   const std::size_t position = std::min(fixed.position_of("dns"), fixed.position_of("resolve"));
   fixed.services_.insert(fixed.services_.begin() + static_cast<std::ptrdiff_t>(position),
                          {"hip", std::string(kActions)});
@@ -76,7 +50,7 @@ std::string HostsLine::corrected() const {
 }
 
 std::size_t HostsLine::position_of(std::string_view name) const {
-  return std::ranges::find(services_, name, &Service::name) - services_.begin();
+  return std::ranges::find(services_, name, &HostsService::name) - services_.begin();
 }
 
 }  // namespace hipresolve::cli

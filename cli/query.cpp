@@ -62,15 +62,20 @@ void print_resolution(const Json& resolution) {
     add_identity_rows(rows, identity);
   }
   const Json& addresses = resolution.at("addresses");
+  const bool passed = resolution.at("answered").at("by") == "next_module";
+  const char* title =
+      passed && resolution.at("result") != "no_opinion" ? "The DNS says" : "Programs get";
   for (const Json& address : addresses) {
-    rows.push_back({&address == &addresses.front() ? "Programs get" : "",
-                    styled(Style::kGood, text_of(address))});
+    rows.push_back(
+        {&address == &addresses.front() ? title : "", styled(Style::kGood, text_of(address))});
   }
   if (addresses.empty()) {
-    rows.push_back(
-        {"Programs get", styled(Style::kBad, describe_failure(resolution.at("result")))});
+    rows.push_back({title, styled(Style::kBad, describe_failure(resolution.at("result")))});
   }
   rows.push_back({"Because", text_of(resolution.at("reason"))});
+  if (passed || resolution.at("identities").empty()) {
+    rows.push_back({"Answered by", describe_answerer(resolution.at("answered"))});
+  }
   if (!resolution.at("policy").is_null()) {
     rows.push_back({"Policy", text_of(resolution.at("policy"))});
     rows.push_back({"TTL", fmt::format("{} s, from the {}", text_of(resolution.at("ttl")),

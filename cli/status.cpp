@@ -27,6 +27,8 @@ ExitCode run_status(const NoOptions& /*options*/, const Invocation& invocation) 
     rows.push_back({"DNS server", styled(Style::kBad, "none")});
   }
   rows.push_back({"Search domains", field("search", "none")});
+  rows.push_back(
+      {"Ordinary names", "answered by " + describe_answerer(status.at("ordinary_names"))});
   rows.push_back({"Query order", field("query_order")});
   rows.push_back({"DNSSEC", field("dnssec")});
   rows.push_back({"Default policy", field("default_policy")});

@@ -2,6 +2,7 @@
 // Nothing here allocates, throws or needs a library, because the module includes it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <optional>
@@ -119,6 +120,21 @@ inline void set_lifetime(std::span<std::uint8_t> reply, std::uint32_t generation
   store(&reply[6], generation);
   store(&reply[10], ttl_ms);
   store(&reply[14], lease_ms);
+}
+
+// Round robin, as a server would do it: within each family. The reply must be sound.
+inline void rotate_addresses(std::span<std::uint8_t> reply, std::size_t turn) {
+  std::uint8_t* first = reply.data() + kReplyHeaderSize;
+  for (std::size_t left = load<std::uint16_t>(&reply[2]); left > 1;) {
+    const std::size_t stride = 1U + *first;
+    std::size_t count = 1;
+    while (count < left && first[count * stride] == *first) {
+      ++count;
+    }
+    std::rotate(first, first + turn % count * stride, first + count * stride);
+    first += count * stride;
+    left -= count;
+  }
 }
 
 // Builds a reply in a growable byte container: first its addresses, then its names.

@@ -16,6 +16,7 @@ add_library(hipresolve_resolver STATIC
   resolver/answer.cpp
   resolver/cache.cpp
   resolver/candidate_lookup.cpp
+  resolver/duty.cpp
   resolver/hand_off.cpp
   resolver/hip_wait.cpp
   resolver/inquiry.cpp
@@ -38,10 +39,12 @@ target_link_libraries(hipresolve_resolver
          spdlog::spdlog)
 
 add_library(hipresolve_system STATIC
+  dns/channel.cpp
   dns/dns_client.cpp
   dns/exchange.cpp
   dns/resolv_conf.cpp
-  dns/resolv_conf_watcher.cpp
+  dns/resolved_bus.cpp
+  dns/transaction.cpp
   handoff/command_template.cpp
   handoff/configured_stacks.cpp
   handoff/exec_stack.cpp
@@ -53,6 +56,9 @@ add_library(hipresolve_system STATIC
   loop/address_monitor.cpp
   loop/child_process.cpp
   loop/event_loop.cpp
+  machine/machine.cpp
+  machine/machine_watcher.cpp
+  machine/network_monitor.cpp
   settings/settings.cpp
   settings/toml_reader.cpp)
 target_link_libraries(hipresolve_system

@@ -5,7 +5,6 @@
 #include <systemd/sd-daemon.h>
 
 #include <algorithm>
-#include <climits>
 #include <csignal>
 
 #include "common/runtime_paths.h"
@@ -13,13 +12,6 @@
 
 namespace hipresolve {
 namespace {
-
-std::optional<DomainName> own_host_name() {
-  std::array<char, HOST_NAME_MAX + 1> text{};
-  gethostname(text.data(), text.size() - 1);
-  const auto name = DomainName::parse(text.data());
-  return name ? std::optional(*name) : std::nullopt;
-}
 
 // The kernel takes the unspecified address for loopback.
 bool reaches(const Endpoint& server, const Endpoint& listener) {
@@ -35,7 +27,9 @@ Daemon::Daemon(std::optional<std::string> settings_path, Settings settings)
       housekeeping_(loop_, [this] { housekeep(); }),
       directory_(runtime_directory()),
       generation_(directory_.path_of(kGenerationFileName)),
-      resolv_conf_(loop_, [this] { configure_resolver(); }),
+      machine_(loop_, {.on_change = [this] { configure_resolver(); },
+                       .on_resolved_reconfigured = [this] { on_network_change(); }}),
+      network_(loop_, [this] { on_network_change(); }),
       dns_(loop_, statistics_),
       table_(loop_, statistics_,
              [this] {
@@ -119,33 +113,47 @@ Result<void> Daemon::apply(Settings settings) {
 }
 
 void Daemon::configure_resolver() {
-  const ResolvConf& system = resolv_conf_.current();
-  ServerOptions transport = system.transport;
-  transport.servers = choose_servers();
-  if (transport.servers != dns_.options().servers ||
-      transport.trust_authentic_data != dns_.options().trust_authentic_data) {
+  const Machine& machine = machine_.current();
+  ResolvConf path = machine.lookup_path(settings_.servers);
+  ServerOptions& transport = path.transport;
+  drop_own_addresses(transport.servers);
+  const bool same_servers = transport.servers == dns_.options().servers &&
+                            transport.through_bus == dns_.options().through_bus &&
+                            transport.trust_authentic_data == dns_.options().trust_authentic_data;
+  dns_.configure(transport);
+  if (!same_servers) {
     resolver_.flush();
-    for (const Endpoint& server : transport.servers) {
-      spdlog::info("using the DNS server {}", server.text());
+    for (const DnsClient::Server& server : dns_.servers()) {
+      spdlog::info("using the DNS server {}", server.address);
     }
   }
-  if (transport.servers.empty()) {
+  if (dns_.servers().empty()) {
     spdlog::error("there is no DNS server but the daemon itself or OpenHIP; set dns.servers");
   }
-  dns_.configure(std::move(transport));
+  std::vector<Endpoint> watched = machine.resolved.value_or(SystemdResolved()).uplinks;
+  watched.insert(watched.end(), transport.servers.begin(), transport.servers.end());
+  network_.set_servers(std::move(watched));
 
   ResolverSettings lookup = settings_.resolver;
-  lookup.search = system.search;
-  lookup.no_aaaa = system.no_aaaa;
-  lookup.host_name = own_host_name();
+  lookup.search = path.search;
+  lookup.no_aaaa = path.no_aaaa;
+  lookup.single_request = transport.single_request;
+  lookup.surroundings.followers = machine.followers;
+  lookup.surroundings.has_own_servers = !settings_.servers.empty();
+  lookup.surroundings.has_local_resolver =
+      transport.through_bus ||
+      std::ranges::any_of(transport.servers, &IpAddress::is_loopback, &Endpoint::address);
   generation_.advance();
   resolver_.configure(std::move(lookup));
 }
 
+void Daemon::on_network_change() {
+  spdlog::debug("the network changed; dropping the cache");
+  flush(std::nullopt);
+}
+
 // Never our own listener, nor OpenHIP, which writes itself into resolv.conf and asks us in turn.
-std::vector<Endpoint> Daemon::choose_servers() const {
-  std::vector<Endpoint> servers =
-      settings_.servers.empty() ? resolv_conf_.current().transport.servers : settings_.servers;
+void Daemon::drop_own_addresses(std::vector<Endpoint>& servers) const {
   for (const Endpoint& own : listener_.endpoints()) {
     std::erase_if(servers, [&](const Endpoint& server) { return reaches(server, own); });
   }
@@ -155,7 +163,6 @@ std::vector<Endpoint> Daemon::choose_servers() const {
                     [&](const Endpoint& server) { return server.address == openhip->lsi; });
     }
   }
-  return servers;
 }
 
 void Daemon::on_lookup(const Request& request, const Resolution& resolution, Duration elapsed) {
@@ -183,12 +190,12 @@ void Daemon::housekeep() {
 
 void Daemon::report_status() const {
   sd_notifyf(0, "STATUS=DNS servers: %zu, HIP stacks: %zu, cached names: %zu, mappings: %zu",
-             dns_.options().servers.size(), table_.stacks().size(), resolver_.cache().size(),
+             dns_.servers().size(), table_.stacks().size(), resolver_.cache().size(),
              table_.size());
 }
 
 ServerContext Daemon::server_context(Quota& connections) {
-  return {loop_, resolver_, resolv_conf_, connections, statistics_};
+  return {loop_, resolver_, machine_, connections, statistics_};
 }
 
 }  // namespace hipresolve

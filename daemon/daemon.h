@@ -1,6 +1,7 @@
-// Puts the parts together, and keeps them in step with the settings and with resolv.conf.
+// Puts the parts together, and keeps them in step with the settings and with the machine.
 #pragma once
 
+#include "daemon/machine/network_monitor.h"
 #include "daemon/server/control/control_server.h"
 #include "daemon/server/listener/dns_listener.h"
 #include "daemon/server/nss/nss_server.h"
@@ -22,7 +23,8 @@ class Daemon final : private DaemonControl {
 
   Result<void> apply(Settings settings);
   void configure_resolver();
-  std::vector<Endpoint> choose_servers() const;
+  void drop_own_addresses(std::vector<Endpoint>& servers) const;
+  void on_network_change();
   void on_lookup(const Request& request, const Resolution& resolution, Duration elapsed);
   void housekeep_soon();
   void housekeep();
@@ -40,7 +42,8 @@ class Daemon final : private DaemonControl {
   Statistics statistics_;
   Quota connections_{limits::kConnectionsPerUser, limits::kConnections};
   Quota control_connections_{limits::kControlConnectionsPerUser, limits::kControlConnections};
-  ResolvConfWatcher resolv_conf_;
+  MachineWatcher machine_;
+  NetworkMonitor network_;
   DnsClient dns_;
   MappingTable table_;
   ConfiguredStacks stacks_;

@@ -18,6 +18,8 @@ inline constexpr std::size_t kQueriesPerLookup = 128;
 inline constexpr auto kLookupTime = 60s;
 inline constexpr auto kTtl = 86400s;
 inline constexpr auto kNegativeTtl = 3600s;
+// A local resolver has a cache of its own, and knows when to drop it.
+inline constexpr auto kLocalNegativeTtl = 1s;
 
 // What the daemon keeps.
 inline constexpr std::size_t kKnownHipNames = 262144;

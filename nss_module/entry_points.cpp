@@ -21,6 +21,7 @@ using nss_wire::Status;
 // NSS passes no context, so the module's only state has to be static.
 constinit ReplyCache reply_cache;
 constinit GenerationPage generation_page;
+constinit std::atomic<unsigned> round_robin{1};
 
 // The out-parameters through which glibc learns how a lookup went.
 struct Outcome {
@@ -50,17 +51,22 @@ struct Outcome {
   }
 };
 
-std::optional<Reply> recall(const char* directory, nss_wire::View request, Family family,
+std::optional<Reply> recall(const char* directory, const Request& request, nss_wire::View message,
                             std::uint64_t now, ReplyCache::Entry& entry) {
-  if (!reply_cache.find(directory, request, entry)) {
+  if (!reply_cache.find(directory, message, entry)) {
     return std::nullopt;
   }
-  auto reply = nss_wire::decode_reply(entry.reply(), family);
+  auto reply = nss_wire::decode_reply(entry.reply(), request.family);
   // Counted from before the request, plus the clock's rounding: the age errs on the old side.
   const std::uint64_t age = (now > entry.asked_at_ms ? now - entry.asked_at_ms : 0) + 1;
   if (!reply || age >= reply->lease_ms || age >= reply->ttl_ms ||
       reply->generation != generation_page.current()) {
     return std::nullopt;
+  }
+  // Locators are in order of preference, and a peer's first HIT should stay its first.
+  if (reply->address_count > 1 && !request.wants_locators &&
+      !(reply->addresses[0] == 16 && has_hit_prefix(&reply->addresses[1]))) {
+    nss_wire::rotate_addresses(entry.reply(), round_robin.fetch_add(1, std::memory_order_relaxed));
   }
   reply->ttl_ms -= static_cast<std::uint32_t>(age);
   return reply;
@@ -94,7 +100,7 @@ nss_status look_up(const Request& request, const Outcome& outcome, Pack pack) {
   const nss_wire::View message = nss_wire::encode(request, space);
 
   ReplyCache::Entry entry;
-  if (const auto reply = recall(directory, message, request.family, now, entry)) {
+  if (const auto reply = recall(directory, request, message, now, entry)) {
     return deliver(*reply, outcome, caller_errno, pack);
   }
 

@@ -19,7 +19,7 @@ class ReplyCache {
     std::uint16_t reply_size;
     std::array<std::uint8_t, 488> bytes;
 
-    nss_wire::View reply() const { return {bytes.data() + request_size, reply_size}; }
+    std::span<std::uint8_t> reply() { return {bytes.data() + request_size, reply_size}; }
   };
 
   bool find(const char* directory, nss_wire::View request, Entry& entry) const;

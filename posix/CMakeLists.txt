@@ -1,5 +1,6 @@
 add_library(hipresolve_posix STATIC
   files.cpp
+  hosts_line.cpp
   replacement_file.cpp
   resolver_state.cpp
   socket_address.cpp)

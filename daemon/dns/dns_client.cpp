@@ -1,15 +1,10 @@
 #include "daemon/dns/dns_client.h"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 
 namespace hipresolve {
 namespace {
 
-// How long a server that went silent is asked last.
-constexpr Duration kSilentServerPenalty = 30s;
-constexpr Duration kWithoutEdnsTime = 5min;
 constexpr Duration kProbeTimeout = 2s;
 
 // glibc's rule, from send_dg(): later servers get a share of a doubled time.
@@ -21,135 +16,95 @@ Duration timeout_for(const ServerOptions& options, std::size_t index) {
   return std::max(options.timeout * (1 << index) / count, std::chrono::seconds(1));
 }
 
-// FORMERR and a CNAME loop end the query in glibc too.
-bool another_server_may_help(ReplyStatus status) {
-  return is_failure(status) && status != ReplyStatus::kFormatError &&
-         status != ReplyStatus::kAliasLoop && status != ReplyStatus::kOverLimit;
-}
-
 }  // namespace
 
 DnsClient::DnsClient(EventLoop& loop, Statistics& statistics)
-    : loop_(loop), statistics_(statistics) {
+    : loop_(loop), statistics_(statistics), channels_(loop), bus_(loop, statistics) {
   ares_library_init(ARES_LIB_INIT_ALL);
 }
 
-DnsClient::~DnsClient() {
-  transactions_.clear();
-  ares_library_cleanup();
+std::vector<DnsClient::Server> DnsClient::servers() const {
+  if (options_.through_bus) {
+    return {{ResolvedBus::kAddress, true}};
+  }
+  std::vector<Server> servers;
+  for (const Endpoint& server : options_.servers) {
+    servers.push_back({server.text(), trusts(server)});
+  }
+  return servers;
 }
 
-void DnsClient::configure(ServerOptions options) {
-  options_ = std::move(options);
-  silent_until_.clear();
-  without_edns_until_.clear();
+bool DnsClient::ask(const Question& question, const QueryOptions& options, UserId user,
+                    OnReply on_reply) {
+  Query query{question, options, std::move(on_reply)};
+  return start(plan_route(), {&query, 1}, user);
+}
+
+bool DnsClient::ask_both(const DomainName& name, UserId user, OnReply on_a, OnReply on_aaaa) {
+  std::array queries{Query{{name, RecordType::kA}, {}, std::move(on_a)},
+                     Query{{name, RecordType::kAaaa}, {}, std::move(on_aaaa)}};
+  return start(plan_route(), queries, user);
+}
+
+bool DnsClient::probe(std::size_t server, const Question& question, UserId user, OnReply on_reply) {
+  Transaction::Route route{.tcp_only = options_.tcp_only};
+  if (!options_.through_bus) {
+    const Endpoint& endpoint = options_.servers.at(server);
+    route.stops.push_back({endpoint, kProbeTimeout, trusts(endpoint)});
+  }
+  Query query{question, {}, std::move(on_reply)};
+  return start(std::move(route), {&query, 1}, user);
 }
 
 bool DnsClient::trusts(const Endpoint& server) const {
   return options_.trust_authentic_data || server.address.is_loopback();
 }
 
-bool DnsClient::ask(const Question& question, const QueryOptions& options, UserId user,
-                    OnReply on_reply) {
-  return start(plan_tries(question, options), user, std::move(on_reply));
-}
-
-bool DnsClient::probe(const Endpoint& server, const Question& question, UserId user,
-                      OnReply on_reply) {
-  return start({{question, {}, server, kProbeTimeout, options_.tcp_only, trusts(server)}}, user,
-               std::move(on_reply));
-}
-
-std::vector<Exchange::Plan> DnsClient::plan_tries(const Question& question,
-                                                  const QueryOptions& options) {
+Transaction::Route DnsClient::plan_route() {
+  Transaction::Route route{.tcp_only = options_.tcp_only, .one_at_a_time = options_.single_request};
   const std::size_t count = options_.servers.size();
   const std::size_t first = options_.rotate ? rotation_++ : 0;
-  std::vector<Exchange::Plan> round;
-  for (std::size_t shift = 0; shift < count; ++shift) {
+  for (std::size_t shift = 0; shift < count * (options_.tcp_only ? 1 : options_.attempts);
+       ++shift) {
     const std::size_t index = (first + shift) % count;
     const Endpoint& server = options_.servers[index];
-    round.push_back({question, options, server, timeout_for(options_, index), options_.tcp_only,
-                     trusts(server)});
+    route.stops.push_back({server, timeout_for(options_, index), trusts(server)});
   }
-  for (auto* memory : {&silent_until_, &without_edns_until_}) {
-    std::erase_if(*memory, [&](const auto& entry) { return entry.second <= loop_.now(); });
-  }
-  std::stable_partition(round.begin(), round.end(), [&](const Exchange::Plan& plan) {
-    return !silent_until_.contains(plan.server.text());
-  });
-
-  std::vector<Exchange::Plan> tries;
-  for (unsigned attempt = 0; attempt < (options_.tcp_only ? 1 : options_.attempts); ++attempt) {
-    for (Exchange::Plan plan : round) {
-      // glibc sends no EDNS unless told to, so servers that choke on it must still work.
-      const bool plain = attempt > 0 || without_edns_until_.contains(plan.server.text());
-      plan.options.edns = options.edns && (options.dnssec_ok || !plain);
-      tries.push_back(std::move(plan));
-    }
-  }
-  return tries;
+  return route;
 }
 
-bool DnsClient::start(std::vector<Exchange::Plan> tries, UserId user, OnReply on_reply) {
-  if (tries.empty()) {
+bool DnsClient::start(Transaction::Route route, std::span<Query> queries, UserId user) {
+  if (route.stops.empty() && !options_.through_bus) {
     return false;
   }
-  auto share = quota_.take(user);
-  if (!share) {
-    ++statistics_.refusals["queries"];
-    return false;
+  std::vector<Quota::Share> shares;
+  while (shares.size() < queries.size()) {
+    auto share = quota_.take(user);
+    if (!share) {
+      ++statistics_.refusals["queries"];
+      return false;
+    }
+    shares.push_back(std::move(*share));
   }
-  transactions_.push_front({std::move(*share), std::move(tries), std::move(on_reply)});
-  try_next(transactions_.begin());
+  auto share = std::make_move_iterator(shares.begin());
+  if (options_.through_bus) {
+    for (Query& query : queries) {
+      bus_.ask(query.question, *share++, std::move(query.on_reply));
+    }
+    return true;
+  }
+  transactions_.emplace_front(Transaction::Services{loop_, channels_, statistics_},
+                              std::move(route));
+  const auto transaction = transactions_.begin();
+  for (auto& [question, options, on_reply] : queries) {
+    options.edns = options.edns || options_.edns;
+    // Beyond what glibc asks for, only a key is worth the AD bit.
+    options.authentic_data = options.authentic_data || options_.trust_authentic_data ||
+                             question.type == RecordType::kHip;
+    transaction->add(std::move(question), options, *share++, std::move(on_reply));
+  }
+  transaction->start([this, transaction] { transactions_.erase(transaction); });
   return true;
-}
-
-void DnsClient::try_next(Position transaction) {
-  transaction->exchange.reset();
-  transaction->exchange = std::make_unique<Exchange>(
-      loop_, transaction->tries[transaction->next++],
-      [this, transaction](Reply reply) { on_try_done(transaction, std::move(reply)); });
-}
-
-void DnsClient::on_try_done(Position transaction, Reply reply) {
-  const Exchange::Plan& plan = transaction->tries[transaction->next - 1];
-  ++statistics_.queries[name_of(plan.question.type)][name_of(reply.status)];
-  if (spdlog::should_log(spdlog::level::debug)) {
-    spdlog::debug("{} {} at {}: {}", plan.question.name.text(), name_of(plan.question.type),
-                  plan.server.text(), name_of(reply.status));
-  }
-  note_health(*transaction, plan, reply.status);
-  reply.after_failover = plan.server != transaction->tries.front().server;
-  reply.after_server_failure = transaction->failure.status == ReplyStatus::kServerFailure;
-
-  if (another_server_may_help(reply.status)) {
-    // The most telling failure stands: a server's own word, then silence, then no route.
-    if (reply.status <= transaction->failure.status) {
-      transaction->failure = std::move(reply);
-    }
-    if (transaction->next < transaction->tries.size()) {
-      try_next(transaction);
-      return;
-    }
-    reply = std::move(transaction->failure);
-  }
-  const OnReply on_reply = std::move(transaction->on_reply);
-  transactions_.erase(transaction);
-  on_reply(std::move(reply));
-}
-
-// Silence on type 55 alone does not count: that server may be the only one to know local names.
-void DnsClient::note_health(const Transaction& transaction, const Exchange::Plan& plan,
-                            ReplyStatus status) {
-  const auto first_try = std::ranges::find(transaction.tries, plan.server, &Exchange::Plan::server);
-  if (!is_failure(status) && !plan.options.edns && first_try->options.edns) {
-    without_edns_until_[plan.server.text()] = loop_.now() + kWithoutEdnsTime;
-  }
-  if (status != ReplyStatus::kTimeout) {
-    silent_until_.erase(plan.server.text());
-  } else if (plan.question.type != RecordType::kHip) {
-    silent_until_[plan.server.text()] = loop_.now() + kSilentServerPenalty;
-  }
 }
 
 }  // namespace hipresolve

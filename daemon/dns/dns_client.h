@@ -1,57 +1,51 @@
-// Takes a question from server to server, with glibc's order, timeouts and attempts.
+// Sends questions where the machine would, and as glibc would under the same resolv.conf.
 #pragma once
 
-#include <list>
-#include <map>
-
-#include "daemon/dns/exchange.h"
 #include "daemon/dns/resolv_conf.h"
-#include "daemon/dns/upstream.h"
+#include "daemon/dns/resolved_bus.h"
+#include "daemon/dns/transaction.h"
 #include "daemon/limits.h"
-#include "daemon/statistics.h"
 
 namespace hipresolve {
 
 class DnsClient final : public Upstream {
  public:
+  struct Server {
+    std::string address;
+    bool trusted;  // its AD bit is believed
+  };
+
   DnsClient(EventLoop& loop, Statistics& statistics);
-  ~DnsClient() override;
 
   // Queries under way finish with the servers that they started with.
-  void configure(ServerOptions options);
+  void configure(ServerOptions options) { options_ = std::move(options); }
   const ServerOptions& options() const { return options_; }
-  // Whether this server's AD bit is believed.
-  bool trusts(const Endpoint& server) const;
+  std::vector<Server> servers() const;
 
   bool ask(const Question& question, const QueryOptions& options, UserId user,
            OnReply on_reply) override;
-  // One try at one server, for diagnosis.
-  bool probe(const Endpoint& server, const Question& question, UserId user, OnReply on_reply);
+  bool ask_both(const DomainName& name, UserId user, OnReply on_a, OnReply on_aaaa) override;
+  // One try at one of servers(), for diagnosis.
+  bool probe(std::size_t server, const Question& question, UserId user, OnReply on_reply);
 
  private:
-  struct Transaction {
-    Quota::Share share;
-    std::vector<Exchange::Plan> tries;
+  struct Query {
+    Question question;
+    QueryOptions options;
     OnReply on_reply;
-    std::size_t next = 0;
-    Reply failure;
-    std::unique_ptr<Exchange> exchange;
   };
-  using Position = std::list<Transaction>::iterator;
 
-  std::vector<Exchange::Plan> plan_tries(const Question& question, const QueryOptions& options);
-  bool start(std::vector<Exchange::Plan> tries, UserId user, OnReply on_reply);
-  void try_next(Position transaction);
-  void on_try_done(Position transaction, Reply reply);
-  void note_health(const Transaction& transaction, const Exchange::Plan& plan, ReplyStatus status);
+  bool trusts(const Endpoint& server) const;
+  Transaction::Route plan_route();
+  bool start(Transaction::Route route, std::span<Query> queries, UserId user);
 
   EventLoop& loop_;
   Statistics& statistics_;
   ServerOptions options_;
   std::size_t rotation_ = 0;
-  std::map<std::string, Instant> silent_until_;  // by server
-  std::map<std::string, Instant> without_edns_until_;
   Quota quota_{limits::kQueriesPerUser, limits::kQueries};
+  ChannelPool channels_;
+  ResolvedBus bus_;
   std::list<Transaction> transactions_;
 };
 

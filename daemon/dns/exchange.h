@@ -1,18 +1,7 @@
-// One query to one server, through c-ares, which moves to TCP when the reply is truncated and
-// drops EDNS when the server does not know it.
-//
-// Each exchange has a channel of its own. So each query leaves from a fresh random port, one
-// server's FORMERR turns off EDNS for nobody else, and it is always known who answered.
+// One question to one server. A truncated reply is asked for again, with more room.
 #pragma once
 
-#include <ares.h>
-
-#include <functional>
-#include <map>
-
-#include "daemon/dns/reply.h"
-#include "daemon/loop/event_loop.h"
-#include "posix/socket_address.h"
+#include "daemon/dns/channel.h"
 
 namespace hipresolve {
 
@@ -28,25 +17,22 @@ class Exchange {
   };
 
   // `on_reply` runs later, from the event loop, and may destroy the exchange.
-  Exchange(EventLoop& loop, Plan plan, std::function<void(Reply)> on_reply);
+  Exchange(Scheduler& scheduler, ChannelPool& pool, Plan plan, std::function<void(Reply)> on_reply);
   Exchange(const Exchange&) = delete;
   Exchange& operator=(const Exchange&) = delete;
-  ~Exchange();
+  ~Exchange() { pool_.give_back(std::move(channel_)); }
 
  private:
-  bool open_channel();
-  bool choose_server();
-  void on_socket_state(int socket, bool readable, bool writable);
-  void on_socket_ready(int socket, std::uint32_t events);
-  void on_result(int status, ByteView message);
-  void finish();
+  enum class Stage { kUdp, kLargerUdp, kTcp };
 
-  EventLoop& loop_;
+  void send(Stage stage);
+  void on_received(Channel::Received received);
+
+  ChannelPool& pool_;
   Plan plan_;
   std::function<void(Reply)> on_reply_;
-  ares_channel channel_ = nullptr;
-  std::map<int, Watch> sockets_;
-  std::optional<Reply> reply_;
+  Stage stage_ = Stage::kUdp;
+  std::unique_ptr<Channel> channel_;
   Timer deadline_;
 };
 

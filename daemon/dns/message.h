@@ -1,4 +1,4 @@
-// A received DNS message, walked with libresolv.
+// A received DNS message, read as leniently as glibc reads it.
 #pragma once
 
 #include <optional>
@@ -33,16 +33,30 @@ struct Message {
   Question question;
   std::vector<ResourceRecord> answers;
   std::vector<ResourceRecord> authorities;
+  std::vector<ResourceRecord> additionals;
   std::optional<ResourceRecord> edns;
   ByteView bytes;
+  bool is_whole = true;  // if not, what follows the answers is read only as far as it is sound
 
-  // Takes only messages with exactly one question.
+  // Takes only messages with exactly one question, and sound answers.
   static Result<Message> parse(ByteView bytes);
 
   bool has(std::uint16_t flag) const { return (flags & flag) != 0; }
-  ResponseCode response_code() const;
   // The possibly compressed name that makes up a record's data.
   std::optional<DomainName> name_in(const ResourceRecord& record) const;
+  std::optional<Soa> soa_in(const ResourceRecord& record) const;
+  Bytes without_additionals() const;
 };
+
+// These take any message that has a whole header.
+std::uint16_t flags_of(ByteView message);
+ResponseCode response_code_of(ByteView message);
+bool declines_to_answer(ByteView message);
+bool asks_for_more_room(ByteView message);
+// By its question, not its ID. A server that declines may leave the question out.
+bool is_reply_to(ByteView query, ByteView message);
+
+// For a message that we wrote.
+std::size_t end_of_question(ByteView message);
 
 }  // namespace hipresolve

@@ -20,8 +20,23 @@ std::string_view name_of(RecordType type) {
   }
 }
 
+Soa Soa::made_up(const DomainName& denied) {
+  static const Bytes rdata = [] {
+    Bytes bytes;
+    append(bytes, DomainName::parse("hipresolved.invalid")->wire());
+    append(bytes, DomainName().wire());
+    // Serial, refresh, retry, expiry and minimum. The record's own TTL is what counts.
+    for (const std::uint32_t number : {1, 3600, 3600, 3600, 3600}) {
+      append_u32(bytes, number);
+    }
+    return bytes;
+  }();
+  return {denied.parent(), rdata};
+}
+
 MessageWriter::MessageWriter(std::uint16_t id, std::uint16_t flags, const Question& question)
     : question_name_(question.name) {
+  bytes_.reserve(NS_PACKETSZ);
   append_u16(bytes_, id);
   append_u16(bytes_, flags);
   append_u16(bytes_, 1);
@@ -33,6 +48,17 @@ MessageWriter::MessageWriter(std::uint16_t id, std::uint16_t flags, const Questi
 
 void MessageWriter::add_answer(const DomainName& owner, RecordType type, std::uint32_t ttl,
                                ByteView rdata) {
+  add_record(owner, type, ttl, rdata);
+  count_record(6);
+}
+
+void MessageWriter::add_soa(const Soa& soa, std::uint32_t ttl) {
+  add_record(soa.zone, RecordType::kSoa, ttl, soa.rdata);
+  count_record(8);
+}
+
+void MessageWriter::add_record(const DomainName& owner, RecordType type, std::uint32_t ttl,
+                               ByteView rdata) {
   if (owner == question_name_) {
     append_u16(bytes_, 0xC000 | kDnsHeaderSize);
   } else {
@@ -43,7 +69,6 @@ void MessageWriter::add_answer(const DomainName& owner, RecordType type, std::ui
   append_u32(bytes_, ttl);
   append_u16(bytes_, static_cast<std::uint16_t>(rdata.size()));
   append(bytes_, rdata);
-  count_record(6);
 }
 
 void MessageWriter::add_edns(bool dnssec_ok, std::uint8_t upper_code) {
@@ -66,7 +91,8 @@ Bytes encode_query(const Question& question, const QueryOptions& options) {
     throw std::runtime_error("OpenSSL has no random numbers");
   }
   MessageWriter query(id,
-                      header_flag::kRecursionDesired | header_flag::kAuthenticData |
+                      header_flag::kRecursionDesired |
+                          (options.authentic_data ? header_flag::kAuthenticData : 0) |
                           (options.checking_disabled ? header_flag::kCheckingDisabled : 0),
                       question);
   if (options.edns) {

@@ -26,11 +26,11 @@ bool has_fitting_size(const ResourceRecord& record) {
 }
 
 // RFC 2308 section 5: the lesser of the SOA's TTL and its last field.
-std::optional<std::chrono::seconds> negative_ttl(const Message& message, const DomainName& name) {
-  constexpr std::size_t kShortestSoa = 22;
+std::optional<std::chrono::seconds> read_soa(const Message& message, const DomainName& name,
+                                             Reply& reply) {
   for (const ResourceRecord& record : message.authorities) {
     if (record.type == RecordType::kSoa && name.is_within(record.owner) &&
-        record.rdata.size() >= kShortestSoa) {
+        (reply.soa = message.soa_in(record))) {
       const auto minimum = static_cast<std::uint32_t>(ns_get32(record.rdata.last(4).data()));
       return std::min({sane_ttl(record.ttl), sane_ttl(minimum), limits::kNegativeTtl});
     }
@@ -38,15 +38,9 @@ std::optional<std::chrono::seconds> negative_ttl(const Message& message, const D
   return std::nullopt;
 }
 
-std::optional<ReplyStatus> failure_in_header(const Message& message) {
-  switch (message.response_code()) {
-    case ResponseCode::kNoError: {
-      // A referral, which glibc also takes for a server that will not do the work.
-      constexpr std::uint16_t kAuthoritative = 0x0400;
-      const bool lame = message.answers.empty() &&
-                        !message.has(kAuthoritative | header_flag::kRecursionAvailable);
-      return lame ? std::optional(ReplyStatus::kRefused) : std::nullopt;
-    }
+std::optional<ReplyStatus> failure_in(ResponseCode code) {
+  switch (code) {
+    case ResponseCode::kNoError:
     case ResponseCode::kNameError:
       return std::nullopt;
     case ResponseCode::kServerFailure:
@@ -57,6 +51,14 @@ std::optional<ReplyStatus> failure_in_header(const Message& message) {
     default:
       return ReplyStatus::kFormatError;
   }
+}
+
+// From a server that will not do the work. glibc takes any additional record for a sign that it
+// does; for HIP we cannot, or a referral would pass for the word that there is no key.
+bool is_lame(const Message& message) {
+  return response_code_of(message.bytes) == ResponseCode::kNoError && message.answers.empty() &&
+         !message.has(header_flag::kAuthoritative | header_flag::kRecursionAvailable) &&
+         (ns_get16(&message.bytes[10]) == 0 || message.question.type == RecordType::kHip);
 }
 
 std::optional<ReplyStatus> follow_aliases(const Message& message, DomainName& owner, Reply& reply) {
@@ -81,15 +83,15 @@ std::optional<ReplyStatus> follow_aliases(const Message& message, DomainName& ow
 }
 
 ReplyStatus read_records(const Message& message, Reply& reply) {
-  if (const auto failure = failure_in_header(message)) {
-    return *failure;
+  if (is_lame(message)) {
+    return ReplyStatus::kRefused;
   }
   DomainName owner = message.question.name;
   reply.ttl = limits::kTtl;
   if (const auto failure = follow_aliases(message, owner, reply)) {
     return *failure;
   }
-  const bool exists = message.response_code() == ResponseCode::kNoError;
+  const bool exists = response_code_of(message.bytes) == ResponseCode::kNoError;
   for (const ResourceRecord& record : message.answers) {
     if (exists && is_record_for(record, owner, message.question.type) && has_fitting_size(record)) {
       reply.records.emplace_back(record.rdata.begin(), record.rdata.end());
@@ -99,7 +101,8 @@ ReplyStatus read_records(const Message& message, Reply& reply) {
   if (!reply.records.empty()) {
     return ReplyStatus::kRecords;
   }
-  const auto ttl = negative_ttl(message, owner);
+  reply.has_answer_section = !message.answers.empty();
+  const auto ttl = read_soa(message, owner, reply);
   reply.chain_is_open = exists && !ttl && !reply.aliases.empty();
   if (!reply.chain_is_open) {
     reply.ttl = std::min(reply.ttl, ttl.value_or(std::chrono::seconds(0)));
@@ -117,17 +120,20 @@ std::string_view name_of(ReplyStatus status) {
 }
 
 Reply read_reply(const Question& question, ByteView message, bool trust_authentic_data) {
-  const auto parsed = Message::parse(message);
-  if (!parsed || !parsed->has(header_flag::kResponse) || parsed->has(header_flag::kTruncated) ||
-      parsed->question != question) {
+  if (message.size() < kDnsHeaderSize) {
     return {.status = ReplyStatus::kMalformed};
+  }
+  const auto failure = failure_in(response_code_of(message));
+  const auto parsed = Message::parse(message);
+  if (!parsed || parsed->question != question) {
+    return {.status = failure.value_or(ReplyStatus::kMalformed)};
   }
   Reply reply{.authenticated = trust_authentic_data && parsed->has(header_flag::kAuthenticData),
               .message = Bytes(message.begin(), message.end())};
   if (!reply.authenticated) {
     reply.message[3] &= static_cast<std::uint8_t>(~header_flag::kAuthenticData);
   }
-  reply.status = read_records(*parsed, reply);
+  reply.status = failure ? *failure : read_records(*parsed, reply);
   if (is_failure(reply.status)) {
     return {.status = reply.status, .message = std::move(reply.message)};
   }

@@ -33,11 +33,14 @@ struct Reply {
   std::vector<Bytes> records;       // the data of the asked type at the end of that chain
   std::chrono::seconds ttl{0};      // the shortest of all these, or the negative TTL
   bool authenticated = false;
+  std::optional<Soa> soa;
+  bool has_answer_section = false;  // even if nothing in it is of use
   // The chain ends with neither records nor an SOA: the server may not have followed it.
   bool chain_is_open = false;
   bool after_failover = false;        // an earlier server gave no answer
   bool after_server_failure = false;  // and that was a SERVFAIL
-  Bytes message;                      // as received, with AD cleared unless it is believed
+  bool cut_short = false;  // other servers were not asked: this one had answered the other family
+  Bytes message;           // as received, with AD cleared unless it is believed
 };
 
 // Keeps only the records on the question's CNAME chain.

@@ -1,5 +1,8 @@
 #include "daemon/dns/resolv_conf.h"
 
+#include <unistd.h>
+
+#include <climits>
 #include <fstream>
 #include <iterator>
 #include <sstream>
@@ -9,28 +12,19 @@
 namespace hipresolve {
 namespace {
 
-std::vector<std::string> last_search_line() {
+// Not from res_ninit(), which shows only six domains, and keeps the host name that it first saw.
+std::vector<DomainName> search_domains() {
+  const std::string host = own_host_name();
   std::vector<std::string> domains;
-  std::ifstream file(kResolvConfPath);
-  for (std::string line; std::getline(file, line);) {
-    if (line.starts_with("search ") || line.starts_with("search\t")) {
-      std::istringstream words(line.substr(std::string_view("search ").size()));
-      domains.assign(std::istream_iterator<std::string>(words), {});
+  if (const std::size_t dot = host.find('.'); dot != std::string::npos) {
+    domains = {host.substr(dot + 1)};
+  }
+  for (const auto& [keyword, values] : read_resolv_conf_lines(kResolvConfPath)) {
+    if (keyword == "search" && !values.empty()) {
+      domains = values;
+    } else if (keyword == "domain" && !values.empty()) {
+      domains = {values.front()};
     }
-  }
-  return domains;
-}
-
-std::vector<DomainName> search_domains_of(const ResolverState& state) {
-  std::vector<std::string> domains;
-  for (int i = 0; i < MAXDNSRCH && state->dnsrch[i] != nullptr; ++i) {
-    domains.emplace_back(state->dnsrch[i]);
-  }
-  // glibc searches any number of domains, but shows only those that fit its public structure.
-  auto whole_line = last_search_line();
-  if (whole_line.size() > domains.size() && (domains.size() > 1 || state->defdname[0] == '\0') &&
-      std::equal(domains.begin(), domains.end(), whole_line.begin())) {
-    domains = std::move(whole_line);
   }
   std::vector<DomainName> names;
   for (const std::string& domain : domains) {
@@ -45,6 +39,24 @@ std::vector<DomainName> search_domains_of(const ResolverState& state) {
 
 }  // namespace
 
+std::vector<ResolvConfLine> read_resolv_conf_lines(const char* path) {
+  std::vector<ResolvConfLine> lines;
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    // A keyword counts only at the very start of its line.
+    const std::size_t end = std::min(line.find_first_of(" \t"), line.size());
+    std::istringstream words(line.substr(end));
+    lines.push_back({line.substr(0, end), {std::istream_iterator<std::string>(words), {}}});
+  }
+  return lines;
+}
+
+std::string own_host_name() {
+  std::array<char, HOST_NAME_MAX + 1> text{};
+  gethostname(text.data(), text.size() - 1);
+  return text.data();
+}
+
 std::optional<ResolvConf> ResolvConf::load() {
   const ResolverState state;
   if (!state) {
@@ -56,8 +68,10 @@ std::optional<ResolvConf> ResolvConf::load() {
                                   .attempts = static_cast<unsigned>(std::max(state->retry, 1)),
                                   .rotate = has(RES_ROTATE),
                                   .tcp_only = has(RES_USEVC),
-                                  .trust_authentic_data = has(RES_TRUSTAD)},
-                    .search = {.domains = search_domains_of(state),
+                                  .trust_authentic_data = has(RES_TRUSTAD),
+                                  .edns = has(RES_USE_EDNS0),
+                                  .single_request = has(RES_SNGLKUP | RES_SNGLKUPREOP)},
+                    .search = {.domains = search_domains(),
                                .ndots = state->ndots,
                                .no_tld_query = has(RES_NOTLDQUERY)},
                     .no_aaaa = has(RES_NOAAAA)};

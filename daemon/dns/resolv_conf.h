@@ -18,6 +18,9 @@ struct ServerOptions {
   bool rotate = false;
   bool tcp_only = false;
   bool trust_authentic_data = false;
+  bool edns = false;
+  bool single_request = false;
+  bool through_bus = false;  // to systemd-resolved, in place of any server
 
   bool operator==(const ServerOptions&) const = default;
 };
@@ -32,5 +35,13 @@ struct ResolvConf {
 
   bool operator==(const ResolvConf&) const = default;
 };
+
+struct ResolvConfLine {
+  std::string keyword;
+  std::vector<std::string> values;
+};
+
+std::vector<ResolvConfLine> read_resolv_conf_lines(const char* path);
+std::string own_host_name();
 
 }  // namespace hipresolve

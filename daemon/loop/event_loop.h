@@ -48,6 +48,7 @@ class EventLoop final : public Scheduler {
   Watch watch_signal(int signal, Watch::Callback callback);
   Watch watch_child(pid_t child, Watch::Callback callback);
 
+  sd_event* handle() const { return event_; }
   void run();
   void stop() { stopping_ = true; }
 

@@ -84,23 +84,33 @@ std::size_t footprint_of(std::span<const DomainName> names) {
   return bytes;
 }
 
+std::vector<IpAddress> addresses_in(const std::vector<Bytes>& records) {
+  std::vector<IpAddress> addresses;
+  addresses.reserve(records.size());
+  for (const Bytes& rdata : records) {
+    addresses.push_back(IpAddress::from_bytes(rdata).value());
+  }
+  return addresses;
+}
+
 }  // namespace
 
-Answer::Answer(const Question& question, const Reply& reply, HipVersion version, Instant now)
+Answer::Answer(const Question& question, const Reply& reply, HipVersion version, Instant now,
+               SharedSoa soa)
     : status(reply.status),
       authenticated(reply.authenticated),
+      has_answer_section(reply.has_answer_section || !reply.aliases.empty()),
+      after_failover(reply.after_failover),
       lifetime_(std::chrono::floor<Milliseconds>(reply.ttl)),
       expires_(now + lifetime_) {
   Extras extras{.aliases = reply.aliases};
-  if (question.type == RecordType::kHip) {
+  if (status != ReplyStatus::kRecords) {
+    records_ = std::move(soa);
+  } else if (question.type == RecordType::kHip) {
     const DomainName& owner = reply.aliases.empty() ? question.name : reply.aliases.back();
     records_ = verify_records(reply.records, owner, version, extras.remarks);
   } else {
-    auto& addresses = std::get<Addresses>(records_);
-    addresses.reserve(reply.records.size());
-    for (const Bytes& rdata : reply.records) {
-      addresses.push_back(IpAddress::from_bytes(rdata).value());
-    }
+    records_ = addresses_in(reply.records);
   }
   if (!extras.aliases.empty() || !extras.remarks.empty()) {
     extras_ = std::make_unique<const Extras>(std::move(extras));
@@ -115,6 +125,11 @@ Answer::Answer(ReplyStatus failure, Instant now, Duration lifetime)
 std::span<const IpAddress> Answer::addresses() const {
   const auto* addresses = std::get_if<Addresses>(&records_);
   return addresses != nullptr ? *addresses : std::span<const IpAddress>();
+}
+
+SharedSoa Answer::soa() const {
+  const auto* soa = std::get_if<SharedSoa>(&records_);
+  return soa != nullptr ? *soa : nullptr;
 }
 
 std::span<const SharedIdentity> Answer::identities() const {
@@ -137,6 +152,9 @@ std::size_t Answer::footprint() const {
   for (const auto& identity : identities()) {
     bytes += sizeof *identity + 2 * kAllocationOverhead + identity->key.key().size() +
              footprint_of(identity->rendezvous_servers);
+  }
+  if (const auto* soa = std::get_if<SharedSoa>(&records_); soa != nullptr && *soa) {
+    bytes += (*soa)->zone.wire().size() + (*soa)->rdata.size();
   }
   for (const std::string& remark : remarks()) {
     bytes += kAllocationOverhead + remark.capacity();

@@ -9,10 +9,14 @@
 
 namespace hipresolve {
 
+using SharedSoa = std::shared_ptr<const Soa>;
+
 class Answer {
  public:
   // A bad HIP record costs only itself, and leaves a remark.
-  Answer(const Question& question, const Reply& reply, HipVersion version, Instant now);
+  // `soa` is the reply's, in a copy that other answers may share.
+  Answer(const Question& question, const Reply& reply, HipVersion version, Instant now,
+         SharedSoa soa = nullptr);
   Answer(ReplyStatus failure, Instant now, Duration lifetime);
 
   bool failed() const { return is_failure(status); }
@@ -20,6 +24,7 @@ class Answer {
   Instant half_life() const { return expires() - Duration(lifetime_) / 2; }
   Instant expires() const { return expires_; }
   std::span<const IpAddress> addresses() const;
+  SharedSoa soa() const;
   std::span<const SharedIdentity> identities() const;  // ordered by HIT
   std::span<const DomainName> aliases() const;
   std::span<const std::string> remarks() const;
@@ -29,6 +34,9 @@ class Answer {
   ReplyStatus status;
   bool authenticated = false;
   bool denies_every_type = false;  // an NXDOMAIN that is believed for other types too
+  bool has_answer_section = false;
+  bool after_failover = false;
+  bool cut_short = false;  // a failure that another server was given no chance to mend
 
  private:
   using Milliseconds = std::chrono::duration<std::uint32_t, std::milli>;
@@ -43,7 +51,7 @@ class Answer {
   // Kept small: the cache holds three answers for each name.
   Milliseconds lifetime_;
   Instant expires_;
-  std::variant<Addresses, Identities> records_;
+  std::variant<Addresses, Identities, SharedSoa> records_;
   std::unique_ptr<const Extras> extras_;
 };
 

@@ -25,12 +25,18 @@ CandidateLookup::CandidateLookup(LookupContext& context, const DomainName& name,
              .dnssec_is_required = settings_.require_dnssec,
              .pinned = is_pinned() && request_.is_connecting(),
              .had_identity = would_be_downgraded(name),
-             .surely_meant = place.last || !place.expanded} {
+             .surely_meant = place.last || !place.expanded,
+             .ready_to_pass = place.ready_to_pass} {
   apply_rules_of({});
 }
 
-Task<CandidateLookup::Miss> CandidateLookup::run() {
-  co_await ask_for_hip();
+Task<CandidateLookup::Miss> CandidateLookup::run(bool with_hip) {
+  if (!with_hip && !facts_.required) {
+    co_await ask_for_plain_addresses();  // They may lead through an alias that is required.
+  }
+  if (with_hip || facts_.required) {
+    co_await ask_for_hip();
+  }
   if (facts_.records == HipRecords::kUsable && request_.purpose != Request::Purpose::kIdentities) {
     co_await find_locators();
   }
@@ -51,29 +57,24 @@ Task<CandidateLookup::Miss> CandidateLookup::run() {
   co_return miss;
 }
 
-Task<CandidateLookup::Miss> CandidateLookup::run_without_hip() {
-  co_await ask_for_plain_addresses();
-  const Outcome outcome = *decide(facts_);
-  co_return conclude(
-      outcome.verdict == Verdict::kAddresses
-          ? Outcome{Verdict::kNoOpinion, "the policy is off, so the next NSS module answers"}
-          : outcome);
-}
-
 Resolution CandidateLookup::take_result() {
   result_.policy = rule_.policy;
   return std::move(result_);
 }
 
 Task<> CandidateLookup::ask_for_hip() {
+  facts_.plain.reset();
+  result_.addresses.clear();
   const Query& hip = *(hip_ = &inquiry_.ask(result_.name, RecordType::kHip));
   if (!hip.answer) {
-    if (settings_.query_order == QueryOrder::kParallel) {
+    const bool parallel =
+        settings_.query_order == QueryOrder::kParallel && !settings_.single_request;
+    if (parallel) {
       // Both families, because an identity needs both for its locators.
       inquiry_.ask_addresses(result_.name, AddressFamily::kAny);
     }
-    Task<> wait =
-        must_hear_from_hip(facts_) ? inquiry_.wait(hip) : wait_a_while_for_hip(context_, hip);
+    Task<> wait = must_hear_from_hip(facts_) ? inquiry_.wait(hip)
+                                             : wait_a_while_for_hip(context_, hip, parallel);
     co_await wait;
   }
   facts_.records = hip.answer ? read_records(*hip.answer) : HipRecords::kFailed;
@@ -167,6 +168,7 @@ HipRecords CandidateLookup::read_records(const Answer& hip) {
   }
   inquiry_.rely_on(hip);
   result_.aliases.assign(hip.aliases().begin(), hip.aliases().end());
+  result_.soa = hip.soa();
   apply_rules_of(hip.aliases());
   if (hip.status == ReplyStatus::kNoSuchName) {
     return hip.denies_every_type ? HipRecords::kNoSuchName : HipRecords::kDoubtedDenial;
@@ -230,11 +232,14 @@ void CandidateLookup::remember_hip_trouble() {
 void CandidateLookup::apply_rules_of(std::span<const DomainName> aliases) {
   settings_.policy.tighten(rule_, aliases);
   facts_.required = rule_.policy == Policy::kRequire && request_.is_connecting();
+  // Stacks are to be told the addresses, so they must be asked for.
+  facts_.ready_to_pass = facts_.ready_to_pass && rule_.policy != Policy::kOpportunistic;
 }
 
 CandidateLookup::Miss CandidateLookup::conclude(const Outcome& outcome) {
   result_.verdict = outcome.verdict;
   result_.reason = outcome.reason;
+  result_.plain_is_allowed = outcome.is_the_dns_word && !facts_.required;
   if (!is_found(outcome.verdict)) {
     result_.addresses.clear();
   }

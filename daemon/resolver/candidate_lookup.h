@@ -15,13 +15,13 @@ class CandidateLookup {
   struct Place {
     bool expanded;  // by a search domain
     bool last;
+    bool ready_to_pass;  // see Facts
   };
 
   CandidateLookup(LookupContext& context, const DomainName& name, Rule rule, Place place);
 
-  Task<Miss> run();
-  // For policy `off`: only finds out whether glibc's own search would end here.
-  Task<Miss> run_without_hip();
+  // Without HIP, only a rule that requires it makes the lookup ask.
+  Task<Miss> run(bool with_hip);
 
   Resolution take_result();
   // False if the result rests on a stack's silence or refusal, which may end at any moment.

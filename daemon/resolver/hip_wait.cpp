@@ -21,10 +21,10 @@ bool all_deny_the_name(const AddressQueries& addresses) {
 
 }  // namespace
 
-Task<> wait_a_while_for_hip(LookupContext& context, const Query& hip) {
+Task<> wait_a_while_for_hip(LookupContext& context, const Query& hip, bool addresses_are_asked) {
   Inquiry& inquiry = context.inquiry;
   const bool was_slow = context.hip_was_slow;
-  if (context.settings.query_order != QueryOrder::kParallel && !was_slow) {
+  if (!addresses_are_asked && !was_slow) {
     co_await inquiry.wait(hip, hip.started + kHipHeadStart);
     if (hip.answer) {
       co_return;

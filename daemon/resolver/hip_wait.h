@@ -6,6 +6,6 @@
 namespace hipresolve {
 
 // Asks for the plain addresses too if the query is slow, and may return before it has an answer.
-Task<> wait_a_while_for_hip(LookupContext& context, const Query& hip);
+Task<> wait_a_while_for_hip(LookupContext& context, const Query& hip, bool addresses_are_asked);
 
 }  // namespace hipresolve

@@ -64,29 +64,14 @@ void Inquiry::begin(Freshness freshness) {
 }
 
 const Query& Inquiry::ask(const DomainName& name, RecordType type) {
-  for (const Query& query : queries_) {
-    if (query.question.type == type && query.question.name == name) {
-      return query;
-    }
+  if (const Query* known = find(name, type)) {
+    return *known;
   }
-  const bool refused = exhausted();
-  Query& query = queries_.emplace_back(Query{{name, type}, started_});
-  query.answer = refused ? nullptr : querier_.cached(query.question, freshness_);
-  query.from_cache = query.answer != nullptr;
-  if (refused) {
-    query.answer = std::make_shared<const Answer>(ReplyStatus::kOverLimit, now(), 0s);
-  } else if (!query.from_cache) {
-    used_network_ = true;
-    query.flight = querier_.fetch(query.question, request_.user);
-    query.started = query.flight->started;
-    query.answer = query.flight->answer;
-    query.flight->waiters.push_back(wake_);
-    if (request_.explain) {
-      add_step("query", describe(query.question));
-    }
-  }
+  Query& query = add(name, type, false);
   if (query.answer) {
     trace_answer(query);
+  } else {
+    board(query, querier_.fetch(query.question, request_.user));
   }
   return query;
 }
@@ -95,8 +80,72 @@ const Query& Inquiry::ask(const DomainName& name, RecordType type) {
 bool Inquiry::exhausted() const { return queries_.size() >= limits::kQueriesPerLookup; }
 
 AddressQueries Inquiry::ask_addresses(const DomainName& name, AddressFamily family) {
-  return {{family != AddressFamily::kV6 ? &ask(name, RecordType::kA) : nullptr,
-           family != AddressFamily::kV4 ? &ask(name, RecordType::kAaaa) : nullptr}};
+  if (family != AddressFamily::kAny || find(name, RecordType::kA) != nullptr ||
+      find(name, RecordType::kAaaa) != nullptr) {
+    return {{family != AddressFamily::kV6 ? &ask(name, RecordType::kA) : nullptr,
+             family != AddressFamily::kV4 ? &ask(name, RecordType::kAaaa) : nullptr}};
+  }
+  const std::array pair{&add(name, RecordType::kA, true), &add(name, RecordType::kAaaa, true)};
+  // Both families come from one server: a second server's cached word counts only as a pair.
+  const auto is_second_hand = [](const Query* query) {
+    return query->answer && query->answer->after_failover;
+  };
+  if (is_second_hand(pair[0]) != is_second_hand(pair[1])) {
+    (*std::ranges::find_if(pair, is_second_hand))->answer = nullptr;
+  }
+  if (!pair[0]->answer && !pair[1]->answer) {
+    const auto [a, aaaa] = querier_.fetch_both(name, request_.user);
+    board(*pair[0], a);
+    board(*pair[1], aaaa);
+    return {{pair[0], pair[1]}};
+  }
+  const bool settled = !pair.at(pair[0]->answer ? 0 : 1)->answer->failed();
+  for (Query* query : pair) {
+    if (query->answer) {
+      trace_answer(*query);
+    } else {
+      board(*query,
+            querier_.fetch(query->question, request_.user, {.stays_with_first_server = settled}));
+    }
+  }
+  return {{pair[0], pair[1]}};
+}
+
+Query* Inquiry::find(const DomainName& name, RecordType type) {
+  const auto found = std::ranges::find_if(queries_, [&](const Query& query) {
+    return query.question.type == type && query.question.name == name;
+  });
+  return found != queries_.end() ? &*found : nullptr;
+}
+
+// With its answer, if that needs no query.
+Query& Inquiry::add(const DomainName& name, RecordType type, bool is_paired) {
+  const bool refused = exhausted();
+  Query& query = queries_.emplace_back(Query{{name, type}, started_});
+  query.is_paired = is_paired;
+  if (refused) {
+    query.answer = std::make_shared<const Answer>(ReplyStatus::kOverLimit, now(), 0s);
+  } else if (SharedAnswer cached = querier_.cached(query.question, freshness_);
+             cached && (is_paired || !cached->cut_short)) {
+    query.answer = std::move(cached);
+    query.from_cache = true;
+  }
+  return query;
+}
+
+void Inquiry::board(Query& query, SharedFlight flight) {
+  used_network_ = true;
+  query.from_cache = false;
+  query.started = flight->started;
+  query.answer = flight->answer;
+  flight->waiters.push_back(wake_);
+  query.flight = std::move(flight);
+  if (request_.explain) {
+    add_step("query", describe(query.question));
+  }
+  if (query.answer) {
+    trace_answer(query);
+  }
 }
 
 Inquiry::Sleep Inquiry::sleep(Instant deadline) {
@@ -151,7 +200,13 @@ bool Inquiry::commit_to_answers() {
 
 void Inquiry::collect_answers() {
   for (Query& query : queries_) {
-    if (!query.answer && query.flight->answer) {
+    if (query.answer || !query.flight->answer) {
+      continue;
+    }
+    if (query.flight->answer->cut_short && !query.is_paired) {
+      // It had joined another lookup's pair. Alone, it may go on to the next server.
+      board(query, querier_.fetch(query.question, request_.user));
+    } else {
       query.answer = query.flight->answer;
       trace_answer(query);
     }

@@ -16,7 +16,8 @@ struct Query {
   Instant started;
   SharedAnswer answer;  // null while it is in flight
   bool from_cache = false;
-  std::shared_ptr<Flight> flight;
+  bool is_paired = false;  // with the other family, so failover may stop short
+  SharedFlight flight;
 };
 
 // A name's A and AAAA queries; null for a family that was not asked.
@@ -42,7 +43,7 @@ class Inquiry {
   Inquiry(Scheduler& scheduler, Querier& querier, const Request& request,
           std::function<void()> wake);
 
-  // Forgets all answers, for another pass.
+  // Forgets all answers, for another round.
   void begin(Freshness freshness);
   Instant now() const { return scheduler_.now(); }
 
@@ -85,6 +86,9 @@ class Inquiry {
   std::vector<TraceStep> take_trace() { return std::move(trace_); }
 
  private:
+  Query* find(const DomainName& name, RecordType type);
+  Query& add(const DomainName& name, RecordType type, bool is_paired);
+  void board(Query& query, SharedFlight flight);
   void collect_answers();
   void trace_answer(const Query& query);
   void add_step(std::string_view kind, std::string text);

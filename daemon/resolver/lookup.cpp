@@ -8,7 +8,8 @@
 namespace hipresolve {
 namespace {
 
-constexpr int kPasses = 3;
+constexpr int kRounds = 3;
+constexpr std::string_view kPolicyIsOff = "the policy is off, so the next NSS module answers";
 
 // The names of nss-myhostname and mDNS, which the DNS must not be asked for.
 bool belongs_to_another_module(const DomainName& name) {
@@ -24,6 +25,11 @@ bool belongs_to_another_module(const DomainName& name) {
 bool is_required_by_name(const PolicyTable& policy, const DomainName& name) {
   const Rule rule = policy.rule_for(name);
   return rule.policy == Policy::kRequire && !rule.is_default;
+}
+
+// The next module would go on down the search list, past a rule for what comes later.
+bool needs_us(const Rule& rule) {
+  return rule.policy == Policy::kRequire || (!rule.is_default && rule.policy != Policy::kOff);
 }
 
 std::string_view reason_for_miss(Verdict verdict) {
@@ -46,17 +52,19 @@ Lookup::Lookup(const Services& services, std::shared_ptr<const ResolverSettings>
     : settings_(std::move(settings)),
       request_(std::move(request)),
       inquiry_(services.scheduler, services.querier, request_, std::move(wake)),
-      context_{request_, *settings_, inquiry_, services.querier, services.table} {}
+      context_{request_, *settings_, inquiry_, services.querier, services.table},
+      duty_(duty_for(settings_->surroundings, !services.table.stacks().empty(),
+                     request_.from_other_namespace)) {}
 
 Task<> Lookup::run(Freshness freshness) {
   const auto typed = DomainName::parse(request_.name);
   if (!typed || !typed->is_host_name()) {
     conclude(Verdict::kNotFound, "that is not a valid host name");
   } else if (belongs_to_another_module(*typed) && !is_required_by_name(settings_->policy, *typed)) {
-    conclude(Verdict::kNoOpinion, "such names are left to the next NSS module");
+    pass("such names are left to the next NSS module");
   } else {
-    for (int pass = 0; pass < kPasses; ++pass) {
-      inquiry_.begin(pass == 0 ? freshness : Freshness::kFirstHalfOfLife);
+    for (int round = 0; round < kRounds; ++round) {
+      inquiry_.begin(round == 0 ? freshness : Freshness::kFirstHalfOfLife);
       co_await search(*typed);
       if (result_.addresses.empty() && result_.peers.empty()) {
         break;
@@ -74,14 +82,18 @@ Task<> Lookup::run(Freshness freshness) {
   set_lifetimes();
 }
 
-Task<> Lookup::search(DomainName typed) {
-  const PolicyTable& policy = settings_->policy;
-  const std::vector<Candidate> candidates = settings_->search.expand(request_.name, typed);
-  const Rule typed_rule = policy.rule_for_typed(typed);
+Task<> Lookup::search(const DomainName& typed) {
+  const std::vector<Step> steps = plan_steps(typed);
+  if (can_skip_the_dns(steps)) {
+    co_return;
+  }
+  // Stacks and hipctl find identities with no stack connected.
+  const bool with_hip = duty_.asks_for_hip || request_.explain || !request_.is_connecting();
+  const bool passing = request_.may_pass && passes_ordinary_names() && !guarded_;
   SearchWalk walk(typed);
-  Policy strictest = Policy::kOff;
-  for (std::span rest(candidates); !rest.empty(); rest = rest.subspan(1)) {
-    const Candidate& candidate = rest.front();
+  bool met_required = false;
+  for (std::span rest(steps); !rest.empty(); rest = rest.subspan(1)) {
+    const auto& [candidate, rule] = rest.front();
     if (!walk.should_try(candidate)) {
       continue;
     }
@@ -89,47 +101,107 @@ Task<> Lookup::search(DomainName typed) {
       walk.record_miss(candidate, ReplyStatus::kFormatError);
       continue;
     }
-    Rule rule = policy.rule_for(candidate.name);
-    rule.tighten(typed_rule);
     const bool off = rule.policy == Policy::kOff;
-    if (off && strictest != Policy::kRequire && !later_rule_needs_us(rest.subspan(1))) {
+    if (off && !met_required && std::ranges::none_of(rest, needs_us, &Step::rule)) {
       result_ = {.name = candidate.name};
-      conclude(Verdict::kNoOpinion, "the policy is off, so the next NSS module answers");
+      pass(kPolicyIsOff);
       co_return;
     }
-    strictest = std::max(strictest, rule.policy);
     if (request_.explain) {
       inquiry_.note("trying {} under policy {}", candidate.name.text(), name_of(rule.policy));
     }
-
-    CandidateLookup attempt(context_, candidate.name, std::move(rule),
-                            {.expanded = candidate.name != typed, .last = rest.size() == 1});
-    Task<CandidateLookup::Miss> task = off ? attempt.run_without_hip() : attempt.run();
-    const CandidateLookup::Miss miss = co_await task;
+    const bool last = rest.size() == 1;
+    CandidateLookup attempt(context_, candidate.name, rule,
+                            {candidate.name != typed, last, passing && last});
+    const CandidateLookup::Miss miss = co_await attempt.run(with_hip && !off);
     stable_ = stable_ && attempt.result_is_stable();
+    Resolution found = attempt.take_result();
+    met_required = met_required || found.policy == Policy::kRequire;
     // An identity that could not be used says more about the miss than later candidates do.
     if (!miss || result_.peers.empty()) {
-      result_ = attempt.take_result();
+      result_ = std::move(found);
+    }
+    guarded_ = guarded_ || (met_required && request_.is_connecting());
+    if (off && !miss && !met_required && result_.verdict == Verdict::kAddresses) {
+      pass(kPolicyIsOff);
+      co_return;
     }
     if (!miss) {
+      choose_who_answers(Ending::kSettled);
       co_return;
     }
     walk.record_miss(candidate, *miss);
   }
-  if (typed == settings_->host_name && strictest != Policy::kRequire) {
-    conclude(Verdict::kNoOpinion, "this machine's own name is left to the next NSS module");
-  } else {
-    conclude(walk.verdict(),
-             result_.reason.empty() ? reason_for_miss(walk.verdict()) : result_.reason);
+  conclude(walk.verdict(),
+           result_.reason.empty() ? reason_for_miss(walk.verdict()) : result_.reason);
+  choose_who_answers(walk.met_only_nxdomain() ? Ending::kNoSuchName : Ending::kOtherMiss);
+}
+
+std::vector<Lookup::Step> Lookup::plan_steps(const DomainName& typed) const {
+  const Rule typed_rule = settings_->policy.rule_for_typed(typed);
+  std::vector<Step> steps;
+  for (Candidate& candidate : settings_->search.expand(request_.name, typed)) {
+    Rule rule = settings_->policy.rule_for(candidate.name);
+    rule.tighten(typed_rule);
+    steps.push_back({std::move(candidate), std::move(rule)});
+  }
+  return steps;
+}
+
+bool Lookup::can_skip_the_dns(std::span<const Step> steps) {
+  guarded_ = request_.is_connecting() && std::ranges::any_of(steps, [](const Step& step) {
+               return step.rule.policy == Policy::kRequire;
+             });
+  if (duty_.kind == Duty::Kind::kStandAside && guarded_) {
+    conclude(Verdict::kTryAgain, duty_.reason);
+    return true;
+  }
+  // Where any name is required, the addresses must show that no alias leads to it.
+  const bool nothing_to_learn = request_.may_pass && passes_ordinary_names() &&
+                                !duty_.asks_for_hip && !settings_->policy.has_strict_rule();
+  if (duty_.kind == Duty::Kind::kStandAside || nothing_to_learn) {
+    pass(duty_.reason);
+    return true;
+  }
+  return false;
+}
+
+void Lookup::choose_who_answers(Ending ending) {
+  result_.plain_is_allowed = result_.plain_is_allowed && !guarded_;
+  if (!result_.plain_is_allowed) {
+    return;
+  }
+  const bool found_nothing = result_.verdict != Verdict::kAddresses;
+  // Under AI_V4MAPPED glibc asks for each family, and our miss for one would outweigh a pass for
+  // the other.
+  const bool worth_passing = ending == Ending::kSettled || (ending == Ending::kOtherMiss &&
+                                                            request_.family != AddressFamily::kAny);
+  if (passes_ordinary_names() &&
+      (!duty_.asks_for_hip || (worth_passing && !result_.has_identity()))) {
+    result_.passed = true;
+    result_.answerer_reason = duty_.reason;
+  } else if (found_nothing) {
+    result_.passed = settings_->surroundings.followers.know_more_than_dns();
+    result_.answerer_reason = result_.passed ? "a later module in nsswitch.conf may know the name"
+                                             : "no later module knows more than the DNS";
+  } else if (duty_.kind == Duty::Kind::kAnswer && !result_.has_identity()) {
+    result_.answerer_reason = duty_.reason;
+  }
+  if (request_.may_pass && result_.passed) {
+    pass(result_.answerer_reason);
   }
 }
 
-// The next module would go on down the search list, past the rules for what comes later.
-bool Lookup::later_rule_needs_us(std::span<const Candidate> later) const {
-  return std::ranges::any_of(later, [this](const Candidate& candidate) {
-    const Rule rule = settings_->policy.rule_for(candidate.name);
-    return rule.policy == Policy::kRequire || (!rule.is_default && rule.policy != Policy::kOff);
-  });
+// A stack's own resolv.conf may name the stack itself, so its lookups stay with us.
+bool Lookup::passes_ordinary_names() const {
+  return duty_.kind == Duty::Kind::kPass && request_.is_connecting();
+}
+
+void Lookup::pass(std::string_view reason) {
+  conclude(Verdict::kNoOpinion, reason);
+  result_.answerer_reason = reason;
+  result_.passed = result_.plain_is_allowed = true;
+  result_.addresses.clear();
 }
 
 void Lookup::conclude(Verdict verdict, std::string_view reason) {

@@ -26,9 +26,19 @@ class Lookup {
   Resolution take_result() { return std::move(result_); }
 
  private:
+  enum class Ending { kSettled, kNoSuchName, kOtherMiss };
+  struct Step {
+    Candidate candidate;
+    Rule rule;
+  };
+
   Task<> run(Freshness freshness);
-  Task<> search(DomainName typed);
-  bool later_rule_needs_us(std::span<const Candidate> later) const;
+  Task<> search(const DomainName& typed);
+  std::vector<Step> plan_steps(const DomainName& typed) const;
+  bool can_skip_the_dns(std::span<const Step> steps);
+  void choose_who_answers(Ending ending);
+  bool passes_ordinary_names() const;
+  void pass(std::string_view reason);
   void conclude(Verdict verdict, std::string_view reason);
   void set_lifetimes();
 
@@ -36,6 +46,8 @@ class Lookup {
   Request request_;
   Inquiry inquiry_;
   LookupContext context_;
+  Duty duty_;
+  bool guarded_ = false;  // some candidate must use HIP
   Resolution result_;
   bool stable_ = true;
   std::optional<Task<>> task_;

@@ -10,8 +10,10 @@ constexpr Outcome kNothingSent{Verdict::kTryAgain, "no query could be sent"};
 constexpr Outcome kNoUsableRecord{Verdict::kNotFound,
                                   "the policy is require, and no HIP record is usable"};
 
-Outcome search_on(ReplyStatus miss, std::string_view reason = {}) {
-  return {.reason = reason, .miss = miss};
+Outcome search_on(ReplyStatus miss) { return {.miss = miss, .is_the_dns_word = true}; }
+
+Outcome dns_says(Verdict verdict, std::string_view reason) {
+  return {.verdict = verdict, .reason = reason, .is_the_dns_word = true};
 }
 
 // The only way to plain addresses, so the only place that must guard them.
@@ -21,15 +23,15 @@ Decision plain(const Facts& facts, std::string_view reason) {
   }
   const PlainFacts& found = *facts.plain;
   if (found.status == ReplyStatus::kRecords) {
-    return facts.required ? kNoUsableRecord : Outcome{Verdict::kAddresses, reason};
+    return facts.required ? kNoUsableRecord : dns_says(Verdict::kAddresses, reason);
   }
   if (found.status == ReplyStatus::kOverLimit) {
     return kNothingSent;
   }
-  if (found.is_dead_alias()) {
-    return Outcome{
+  if (found.is_dead_end()) {
+    return dns_says(
         facts.family == AddressFamily::kAny ? Verdict::kNotFound : Verdict::kUnrecoverable,
-        "the name is an alias that leads to no address"};
+        "the name's aliases or other records lead to no address");
   }
   if (facts.required && found.some_query_failed) {
     return Outcome{Verdict::kTryAgain, "the policy is require, and a query failed"};
@@ -62,9 +64,13 @@ Decision without_identity(const Facts& facts) {
   if (facts.required && facts.surely_meant && !denial_in_doubt && !facts.plain) {
     return kNoUsableRecord;
   }
-  const Decision fallback =
-      plain(facts, facts.records == HipRecords::kUnusable ? "no HIP record of the name is usable"
-                                                          : "the name has no HIP record");
+  const std::string_view reason = facts.records == HipRecords::kUnusable
+                                      ? "no HIP record of the name is usable"
+                                      : "the name has no HIP record";
+  if (facts.ready_to_pass && !facts.required && !denial_in_doubt) {
+    return dns_says(Verdict::kNoOpinion, reason);
+  }
+  const Decision fallback = plain(facts, reason);
   if (fallback && fallback->verdict == Verdict::kAddresses && denial_in_doubt &&
       facts.had_identity) {
     return Outcome{Verdict::kTryAgain, "the server denies a name that had a HIP record"};
@@ -139,7 +145,7 @@ bool must_hear_from_hip(const Facts& facts) {
 std::optional<Outcome> decide(const Facts& facts) {
   switch (facts.records) {
     case HipRecords::kNotAsked:
-      return plain(facts, "HIP was not asked for");
+      return plain(facts, "no HIP stack is connected");
     case HipRecords::kUnsent:
       return kNothingSent;
     case HipRecords::kFailed:

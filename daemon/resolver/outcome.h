@@ -8,8 +8,8 @@ namespace hipresolve {
 
 // What the HIP query showed.
 enum class HipRecords : std::uint8_t {
-  kNotAsked,
-  kUnsent,  // a limit stopped the query
+  kNotAsked,  // the policy is off, or no stack could use them
+  kUnsent,    // a limit stopped the query
   kFailed,
   kNoSuchName,
   kDoubtedDenial,  // an NXDOMAIN that the addresses must confirm
@@ -34,14 +34,15 @@ enum class Reach : std::uint8_t {
 // What the A and AAAA queries showed.
 struct PlainFacts {
   ReplyStatus status = ReplyStatus::kRecords;
-  bool is_alias = false;
+  bool has_answer_section = false;
   bool some_query_failed = false;
 
-  bool is_dead_alias() const {
-    return status == ReplyStatus::kAliasLoop || (status == ReplyStatus::kNoData && is_alias);
+  bool is_dead_end() const {
+    return status == ReplyStatus::kAliasLoop ||
+           (status == ReplyStatus::kNoData && has_answer_section);
   }
   // glibc ends its search at any reply that has an answer section.
-  bool ends_search() const { return status == ReplyStatus::kRecords || is_dead_alias(); }
+  bool ends_search() const { return status == ReplyStatus::kRecords || is_dead_end(); }
 };
 
 struct Facts {
@@ -50,10 +51,11 @@ struct Facts {
   bool lsis_are_on = false;
   bool dnssec_is_required = false;
 
-  bool required = false;      // by any rule met so far, aliases' included
-  bool pinned = false;        // by a pin of this very name
-  bool had_identity = false;  // so a stack would lose a peer to a fallback
-  bool surely_meant = true;   // as typed, or the last of the search list
+  bool required = false;       // by any rule met so far, aliases' included
+  bool pinned = false;         // by a pin of this very name
+  bool had_identity = false;   // so a stack would lose a peer to a fallback
+  bool surely_meant = true;    // as typed, or the last of the search list
+  bool ready_to_pass = false;  // the next module answers, and no later candidate can change that
 
   HipRecords records = HipRecords::kNotAsked;
   Reach reach = Reach::kNotTried;
@@ -65,6 +67,7 @@ struct Outcome {
   Verdict verdict = Verdict::kTryAgain;
   std::string_view reason;
   std::optional<ReplyStatus> miss;  // if set, there is no verdict, and the search goes on
+  bool is_the_dns_word = false;     // and not a refusal or a HIT of ours
 };
 
 // Whether no answer may be given before the HIP query has one.

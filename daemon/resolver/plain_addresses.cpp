@@ -47,15 +47,16 @@ PlainFacts read_plain_addresses(LookupContext& context, const AddressQueries& qu
   if (!found) {
     deciding = *std::ranges::max_element(answers, {}, weight_of_miss);
   }
-  ReplyStatus status = found ? ReplyStatus::kRecords : deciding->status;
+  const ReplyStatus status = found ? ReplyStatus::kRecords : deciding->status;
   result.aliases.assign(deciding->aliases().begin(), deciding->aliases().end());
+  result.soa = deciding->soa();
   if (context.settings.no_aaaa && context.request.family == AddressFamily::kV6 &&
       status <= ReplyStatus::kNoData) {
     result.aliases.clear();
     result.addresses.clear();
-    status = ReplyStatus::kNoData;
+    return {ReplyStatus::kNoData};
   }
-  return {status, !result.aliases.empty(), std::ranges::any_of(answers, &Answer::failed)};
+  return {status, deciding->has_answer_section, std::ranges::any_of(answers, &Answer::failed)};
 }
 
 }  // namespace hipresolve

@@ -23,6 +23,12 @@ void Rule::tighten(const Rule& other) {
   }
 }
 
+bool PolicyTable::has_strict_rule() const {
+  return default_policy == Policy::kRequire || !pins.empty() ||
+         std::ranges::any_of(domains,
+                             [](const auto& domain) { return domain.second == Policy::kRequire; });
+}
+
 Rule PolicyTable::rule_for(const DomainName& name) const {
   if (const auto pinned = pins.empty() ? pins.end() : pins.find(name); pinned != pins.end()) {
     return {Policy::kRequire, pinned->second, false};

@@ -30,6 +30,8 @@ struct PolicyTable {
   std::unordered_map<DomainName, Policy> domains;
   std::unordered_map<DomainName, std::vector<Hit>> pins;
 
+  // Whether any name at all must use HIP.
+  bool has_strict_rule() const;
   Rule rule_for(const DomainName& name) const;
   // What follows a typed name through the search list.
   Rule rule_for_typed(const DomainName& name) const;

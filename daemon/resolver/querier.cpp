@@ -33,6 +33,7 @@ void Querier::configure(const ResolverSettings& settings) {
   hip_version_ = settings.hip_version;
   require_dnssec_ = settings.require_dnssec;
   query_order_ = settings.query_order;
+  behind_local_resolver_ = settings.surroundings.has_local_resolver;
   cache_.set_max_bytes(settings.cache_bytes);
 }
 
@@ -44,14 +45,31 @@ SharedAnswer Querier::cached(const Question& question, Freshness freshness) {
   return too_old ? nullptr : answer;
 }
 
-std::shared_ptr<Flight> Querier::fetch(const Question& question, UserId user) {
+SharedFlight Querier::fetch(const Question& question, UserId user, const QueryOptions& options) {
   if (const auto shared = flights_.find(question); shared != flights_.end()) {
     return shared->second;
   }
-  auto flight = std::make_shared<Flight>(Flight{question, scheduler_.now()});
-  flights_.emplace(question, flight);
-  send(flight, {}, user);
+  SharedFlight flight = launch(question);
+  send(flight, options, {}, user);
   return flight;
+}
+
+std::array<SharedFlight, 2> Querier::fetch_both(const DomainName& name, UserId user) {
+  const Question a{name, RecordType::kA};
+  const Question aaaa{name, RecordType::kAaaa};
+  if (flights_.contains(a) || flights_.contains(aaaa)) {
+    return {fetch(a, user), fetch(aaaa, user)};
+  }
+  std::array flights{launch(a), launch(aaaa)};
+  const auto land = [this, user](const SharedFlight& flight) {
+    return [this, user, flight](Reply reply) { on_reply(flight, std::move(reply), user); };
+  };
+  if (!upstream_.ask_both(name, user, land(flights[0]), land(flights[1]))) {
+    for (const SharedFlight& flight : flights) {
+      on_reply(flight, {.status = ReplyStatus::kOverLimit}, user);
+    }
+  }
+  return flights;
 }
 
 SharedAnswer Querier::remember_hip_trouble(const DomainName& name, ReplyStatus status) {
@@ -71,7 +89,12 @@ std::size_t Querier::flush(const DomainName& name) {
   return cache_.erase(name);
 }
 
-void Querier::send(const std::shared_ptr<Flight>& flight, Reply so_far, UserId user) {
+SharedFlight Querier::launch(const Question& question) {
+  return flights_[question] = std::make_shared<Flight>(Flight{question, scheduler_.now()});
+}
+
+void Querier::send(const SharedFlight& flight, const QueryOptions& options, Reply so_far,
+                   UserId user) {
   const Question question{so_far.aliases.empty() ? flight->question.name : so_far.aliases.back(),
                           flight->question.type};
   const Instant sent = scheduler_.now();
@@ -81,12 +104,12 @@ void Querier::send(const std::shared_ptr<Flight>& flight, Reply so_far, UserId u
         std::max(aged.ttl - std::chrono::ceil<std::chrono::seconds>(scheduler_.now() - sent), 0s);
     on_reply(flight, join_chain(std::move(aged), std::move(reply)), user);
   };
-  if (!upstream_.ask(question, {}, user, on_step)) {
+  if (!upstream_.ask(question, options, user, on_step)) {
     on_reply(flight, {.status = ReplyStatus::kOverLimit}, user);
   }
 }
 
-void Querier::on_reply(const std::shared_ptr<Flight>& flight, Reply reply, UserId user) {
+void Querier::on_reply(const SharedFlight& flight, Reply reply, UserId user) {
   const Question& question = flight->question;
   // That SERVFAIL may have been a validator's verdict, which a laxer server must not overrule.
   if (require_dnssec_ && question.type == RecordType::kHip && reply.after_server_failure &&
@@ -96,10 +119,13 @@ void Querier::on_reply(const std::shared_ptr<Flight>& flight, Reply reply, UserI
   if (reply.chain_is_open) {
     // Addresses are not chased, because glibc does not chase them.
     if (question.type == RecordType::kHip) {
-      send(flight, std::move(reply), user);
+      send(flight, {}, std::move(reply), user);
       return;
     }
     reply.ttl = 0s;
+  }
+  if (behind_local_resolver_ && reply.status != ReplyStatus::kRecords) {
+    reply.ttl = std::min(reply.ttl, limits::kLocalNegativeTtl);
   }
   flight->answer = make_answer(question, reply);
   if (question.type == RecordType::kHip) {
@@ -117,11 +143,15 @@ void Querier::on_reply(const std::shared_ptr<Flight>& flight, Reply reply, UserI
   }
 }
 
-SharedAnswer Querier::make_answer(const Question& question, const Reply& reply) const {
+SharedAnswer Querier::make_answer(const Question& question, const Reply& reply) {
+  const Instant now = scheduler_.now();
   if (is_failure(reply.status)) {
-    return std::make_shared<const Answer>(reply.status, scheduler_.now(), kFailureLifetime);
+    auto failure = std::make_shared<Answer>(reply.status, now, kFailureLifetime);
+    failure->after_failover = reply.after_failover;
+    failure->cut_short = reply.cut_short;
+    return failure;
   }
-  auto answer = std::make_shared<Answer>(question, reply, hip_version_, scheduler_.now());
+  auto answer = std::make_shared<Answer>(question, reply, hip_version_, now, share(reply.soa));
   // Broken servers say NXDOMAIN to types that they do not know. And where the first server failed
   // on type 55 alone, the second may not know the first one's local names.
   const bool believed = question.type == RecordType::kA ||
@@ -129,6 +159,18 @@ SharedAnswer Querier::make_answer(const Question& question, const Reply& reply) 
                          query_order_ == QueryOrder::kHipFirst && !reply.after_failover);
   answer->denies_every_type = reply.status == ReplyStatus::kNoSuchName && believed;
   return answer;
+}
+
+// Most names of a zone lack some type, and each such answer carries the same record.
+SharedSoa Querier::share(const std::optional<Soa>& soa) {
+  if (!soa) {
+    return nullptr;
+  }
+  SharedSoa& recent = recent_soas_.at((keyed_hash(soa->zone.wire()) >> 32) % recent_soas_.size());
+  if (!recent || *recent != *soa) {
+    recent = std::make_shared<const Soa>(*soa);
+  }
+  return recent;
 }
 
 void Querier::note_identities(const DomainName& name, const Answer& answer) {

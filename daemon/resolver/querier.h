@@ -16,6 +16,8 @@ struct Flight {
   std::vector<std::function<void()>> waiters;
 };
 
+using SharedFlight = std::shared_ptr<Flight>;
+
 enum class Freshness { kLive, kFirstHalfOfLife };
 
 class Querier {
@@ -26,7 +28,9 @@ class Querier {
 
   SharedAnswer cached(const Question& question, Freshness freshness);
   // A flight that the user's limit stops has landed already.
-  std::shared_ptr<Flight> fetch(const Question& question, UserId user);
+  SharedFlight fetch(const Question& question, UserId user, const QueryOptions& options = {});
+  // A and AAAA, from the same server.
+  std::array<SharedFlight, 2> fetch_both(const DomainName& name, UserId user);
 
   // For a name whose addresses resolve while its HIP query does not (RFC 9520).
   SharedAnswer remember_hip_trouble(const DomainName& name, ReplyStatus status);
@@ -38,9 +42,11 @@ class Querier {
   const Cache& cache() const { return cache_; }
 
  private:
-  void send(const std::shared_ptr<Flight>& flight, Reply so_far, UserId user);
-  void on_reply(const std::shared_ptr<Flight>& flight, Reply reply, UserId user);
-  SharedAnswer make_answer(const Question& question, const Reply& reply) const;
+  SharedFlight launch(const Question& question);
+  void send(const SharedFlight& flight, const QueryOptions& options, Reply so_far, UserId user);
+  void on_reply(const SharedFlight& flight, Reply reply, UserId user);
+  SharedAnswer make_answer(const Question& question, const Reply& reply);
+  SharedSoa share(const std::optional<Soa>& soa);
   void note_identities(const DomainName& name, const Answer& answer);
   void store(const Question& question, SharedAnswer answer);
   void sweep();
@@ -50,9 +56,11 @@ class Querier {
   HipVersion hip_version_ = HipVersion::kV2;
   QueryOrder query_order_ = QueryOrder::kHipFirst;
   bool require_dnssec_ = false;
+  bool behind_local_resolver_ = false;
   Cache cache_{0};
   KnownHipNames known_;
-  std::unordered_map<Question, std::shared_ptr<Flight>> flights_;
+  std::unordered_map<Question, SharedFlight> flights_;
+  std::array<SharedSoa, 64> recent_soas_;
   Timer sweep_timer_;
 };
 

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "daemon/dns/question.h"
 #include "daemon/handoff/mapping.h"
 #include "daemon/quota.h"
 #include "daemon/resolver/policy.h"
@@ -25,7 +26,9 @@ struct Request {
   AddressFamily family = AddressFamily::kAny;
   Purpose purpose = Purpose::kConnect;
   UserId user = 0;
-  bool explain = false;  // keep a trace, and find locators even where the answer needs none
+  bool explain = false;   // keep a trace, and find locators even where the answer needs none
+  bool may_pass = false;  // the caller has a next module to turn to
+  bool from_other_namespace = false;
 
   bool is_connecting() const { return purpose <= Purpose::kConnectByDns; }
 };
@@ -68,7 +71,12 @@ struct Resolution {
   std::vector<DomainName> aliases;  // the CNAME targets from there
   std::vector<IpAddress> addresses;
   std::vector<Peer> peers;
+  std::shared_ptr<const Soa> soa;  // of a negative answer
   bool used_network = false;
+  // No rule, and no earlier identity, stands against whatever the DNS says of the name.
+  bool plain_is_allowed = false;
+  bool passed = false;  // programs get the next module's answer
+  std::string_view answerer_reason = "only hipresolve knows what HIP allows for the name";
 
   Instant expires = Instant::min();
   // Until then, asking again gives the same answer and tells the resolver nothing new.
@@ -77,6 +85,7 @@ struct Resolution {
   std::vector<std::string> remarks;
   std::vector<TraceStep> trace;
 
+  bool has_identity() const { return !peers.empty() && peers.front().mapping.identity; }
   // As glibc gives them: the canonical name, then the names that led to it.
   std::vector<std::string> host_names() const;
 };

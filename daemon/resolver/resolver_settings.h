@@ -3,6 +3,7 @@
 
 #include "daemon/dns/search_list.h"
 #include "daemon/loop/scheduler.h"
+#include "daemon/resolver/duty.h"
 #include "daemon/resolver/policy.h"
 
 namespace hipresolve {
@@ -16,11 +17,12 @@ struct ResolverSettings {
   Duration handoff_wait = 1s;
   std::size_t cache_bytes = std::size_t{128} << 20;
   PolicyTable policy;
+  Surroundings surroundings;
 
   // From the system, not from the settings file.
   SearchList search;
   bool no_aaaa = false;
-  std::optional<DomainName> host_name;
+  bool single_request = false;
 };
 
 }  // namespace hipresolve

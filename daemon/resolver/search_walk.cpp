@@ -29,6 +29,7 @@ bool SearchWalk::should_try(const Candidate& candidate) const {
 
 void SearchWalk::record_miss(const Candidate& candidate, ReplyStatus miss) {
   last_miss_ = miss;
+  only_nxdomain_ = only_nxdomain_ && miss == ReplyStatus::kNoSuchName;
   if (candidate.origin == Candidate::Origin::kAsTypedFirst) {
     first_miss_as_typed_ = miss;
     return;

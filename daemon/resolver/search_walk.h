@@ -15,11 +15,13 @@ class SearchWalk {
   bool should_try(const Candidate& candidate) const;
   void record_miss(const Candidate& candidate, ReplyStatus miss);
   Verdict verdict() const;
+  bool met_only_nxdomain() const { return only_nxdomain_; }
 
  private:
   const DomainName& typed_;
   std::optional<ReplyStatus> first_miss_as_typed_;
   ReplyStatus last_miss_ = ReplyStatus::kNoSuchName;
+  bool only_nxdomain_ = true;
   bool saw_no_data_ = false;
   bool saw_server_failure_ = false;
   bool tried_as_typed_ = false;

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "posix/file_descriptor.h"
+
 namespace hipresolve {
 namespace {
 
@@ -28,7 +30,21 @@ std::vector<gid_t> supplementary_groups_of(int socket) {
   return groups;
 }
 
+std::uint64_t namespace_of(int socket) {
+  std::uint64_t cookie = 0;
+  socklen_t size = sizeof cookie;
+  getsockopt(socket, SOL_SOCKET, SO_NETNS_COOKIE, &cookie, &size);
+  return cookie;
+}
+
 }  // namespace
+
+// An accepted Unix socket belongs to the namespace of whoever connected.
+bool is_in_other_namespace(int socket) {
+  static const std::uint64_t own =
+      namespace_of(FileDescriptor(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)).get());
+  return own != 0 && namespace_of(socket) != own;
+}
 
 std::optional<UserId> user_of(int socket) {
   const auto credentials = credentials_of(socket);

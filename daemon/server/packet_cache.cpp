@@ -16,19 +16,19 @@ PacketCache::PacketCache(Scheduler& scheduler)
     : scheduler_(scheduler), sweep_timer_(scheduler, [this] { sweep(); }) {}
 
 std::optional<PacketCache::Packet> PacketCache::find(ByteView request, std::uint32_t generation,
-                                                     Instant now) const {
+                                                     Instant now) {
   const auto position = entries_.find(key_of(request));
   if (position == entries_.end()) {
     return std::nullopt;
   }
-  const auto& [terms, bytes] = position->second;
+  auto& [terms, bytes, turn] = position->second;
   ByteReader reader(bytes);
   const ByteView stored_request = *reader.take(*reader.take_u8());
   if (terms.generation != generation || now >= terms.reusable_until ||
       !std::ranges::equal(stored_request, request)) {
     return std::nullopt;
   }
-  return Packet{terms, reader.rest()};
+  return Packet{terms, reader.rest(), ++turn};
 }
 
 void PacketCache::store(ByteView request, ByteView reply, const Terms& terms) {

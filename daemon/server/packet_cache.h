@@ -20,11 +20,12 @@ class PacketCache {
   struct Packet {
     const Terms& terms;
     ByteView reply;
+    std::size_t turn;  // how often it has been found, for round robin
   };
 
   explicit PacketCache(Scheduler& scheduler);
 
-  std::optional<Packet> find(ByteView request, std::uint32_t generation, Instant now) const;
+  std::optional<Packet> find(ByteView request, std::uint32_t generation, Instant now);
   // Keeps nothing that is large, and nothing more when it is full.
   void store(ByteView request, ByteView reply, const Terms& terms);
   std::size_t size() const { return entries_.size(); }
@@ -33,6 +34,7 @@ class PacketCache {
   struct Entry {
     Terms terms;
     Bytes request_and_reply;
+    std::uint32_t turn = 0;
   };
 
   static std::uint64_t key_of(ByteView request);

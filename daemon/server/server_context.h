@@ -1,7 +1,7 @@
 // What the NSS socket, the control socket and the DNS listener all work with.
 #pragma once
 
-#include "daemon/dns/resolv_conf_watcher.h"
+#include "daemon/machine/machine_watcher.h"
 #include "daemon/resolver/resolver.h"
 
 namespace hipresolve {
@@ -9,7 +9,7 @@ namespace hipresolve {
 struct ServerContext {
   EventLoop& loop;
   Resolver& resolver;
-  ResolvConfWatcher& resolv_conf;
+  MachineWatcher& machine;
   Quota& connections;
   Statistics& statistics;
 

@@ -48,6 +48,9 @@ void read_dns(TomlTable& table, Settings& settings) {
       settings.servers.push_back(server);
     }
   }
+  if (const auto answer = table.find("answer")) {
+    settings.resolver.surroundings.mode = read_choice<AnswerMode>(*answer, "auto", "hip", "all");
+  }
   if (const auto order = table.find("query_order")) {
     settings.resolver.query_order = read_choice<QueryOrder>(*order, "hip-first", "parallel");
   }

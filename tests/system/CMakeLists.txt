@@ -16,7 +16,7 @@ foreach(file IN LISTS test_files)
   string(REGEX REPLACE ".*/test_(.*)\\.py" "system.\\1" name ${file})
   add_test(NAME ${name}
     COMMAND ${PROJECT_SOURCE_DIR}/scripts/sandbox ${PROJECT_BINARY_DIR}
-            ${SYSTEM_PYTHON} -m pytest -q -rs -p no:cacheprovider ${file})
+            ${SYSTEM_PYTHON} -m pytest -q -rs --tb=short -p no:cacheprovider ${file})
   # A file counts as skipped only if none of its tests ran.
   set_tests_properties(${name} PROPERTIES
     LABELS system TIMEOUT 600 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")

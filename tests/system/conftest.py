@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import Bind, Daemon, FaultyServer, Program, RUNTIME, write_resolv_conf
+from harness import Bind, Daemon, FaultyServer, Program, RUNTIME
+from harness import write_hosts_line, write_resolv_conf
 
 
 def pytest_sessionstart():
@@ -19,6 +20,7 @@ def pytest_sessionstart():
 def running():
     """An ExitStack for whatever a test starts, on a machine in its initial state."""
     write_resolv_conf("nameserver 127.0.0.1")
+    write_hosts_line("files hip [!UNAVAIL=return] dns")
     shutil.rmtree(RUNTIME, ignore_errors=True)
     with contextlib.ExitStack() as stack:
         yield stack

@@ -11,6 +11,7 @@ from harness import RUNTIME, Program, eventually, hipctl, run, vector
 RSA = vector("rsa-2048")
 ZONE = f"host {RSA.record()}\nhost A 192.0.2.1\nplain A 192.0.2.2"
 STRICT = '[policy.domains]\n"plain.example" = "require"\n'
+ANSWER_ALL = '[dns]\nanswer = "all"'
 
 
 def test_module_links_libc_alone_and_exports_only_its_entry_points():
@@ -128,7 +129,7 @@ def test_log_names_no_lookup_until_asked_to(bind, daemon, program):
 @pytest.mark.parametrize("event", ["flush", "restart", "kill and restart", "new directory"])
 def test_programs_own_cache_is_void_at_once_after(bind, daemon, program, event):
     bind.serve(ZONE)
-    daemon.start()
+    daemon.start(ANSWER_ALL)
     assert program.lookup("plain.example") == ["192.0.2.2"]
     bind.replace("plain.example.", 300, "A 192.0.2.3")
     assert program.lookup("plain.example") == ["192.0.2.2"]
@@ -138,7 +139,7 @@ def test_programs_own_cache_is_void_at_once_after(bind, daemon, program, event):
         daemon.kill() if event == "kill and restart" else daemon.stop()
         if event == "new directory":
             run("rm", "-r", RUNTIME)
-        daemon.start()
+        daemon.start(ANSWER_ALL)
     assert program.lookup("plain.example") == ["192.0.2.3"]
     asked = hipctl("stats")["lookups"]
     assert program.lookup("plain.example") == ["192.0.2.3"]

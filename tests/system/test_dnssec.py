@@ -1,20 +1,24 @@
 """Zones signed by BIND's tools, behind a validating Unbound."""
 
+from pathlib import Path
+
 import dns.flags
 import dns.message
 import dns.query
 import pytest
 
-from harness import Bind, Service, hipctl, mappings_file, run, vector, write_resolv_conf
+from harness import Bind, REMOTE, Service, hipctl, link, mappings_file, run, vector
+from harness import write_hosts_line, write_resolv_conf
 from harness.bind import add_loopback_address, zone_head
+from harness.local_resolvers import systemd_resolved
 
 SIGNED, UNSIGNED, TAMPERED = vector("rsa-2048"), vector("rsa-1024"), vector("ecdsa-p256")
-REMOTE = "192.0.2.53"
 REQUIRE = '[dns]\ndnssec = "require"\n'
 
 
 @pytest.fixture(autouse=True)
 def validator(running, tmp_path):
+    """Gives the zone's key as a DNSKEY record."""
     bind = running.enter_context(Bind(tmp_path / "bind", port=5300))
     (bind.directory / "signed").write_text(
         zone_head()
@@ -23,6 +27,7 @@ host {SIGNED.record()}
 tampered {TAMPERED.record("good")}
 host A 192.0.2.1
 tampered A 192.0.2.1
+plain A 192.0.2.3
 inside CNAME host
 outside CNAME host.example.
 """
@@ -63,6 +68,8 @@ outside CNAME host.example.
     running.enter_context(Service(tmp_path / "unbound.log")).launch(
         "unbound", "-d", "-c", tmp_path / "unbound.conf", ready="start of service"
     )
+    lines = (bind.directory / f"{key.strip()}.key").read_text().splitlines()
+    return lines[-1]
 
 
 def is_authenticated(name):
@@ -114,4 +121,32 @@ def test_listener_marks_only_what_it_passes_through(daemon):
 
 def test_second_server_cannot_overrule_the_validator(daemon, program):
     daemon.start(REQUIRE + 'servers = ["127.0.0.1", "127.0.0.1:5300"]')
+    assert program.lookup("tampered.signed") == "AGAIN"
+
+
+def test_delv_validates_an_ordinary_name_through_the_listener(daemon, validator, tmp_path):
+    flags, protocol, algorithm, *key = validator.split("DNSKEY")[1].split()
+    anchor = f'signed. static-key {flags} {protocol} {algorithm} "{"".join(key)}";'
+    (tmp_path / "anchor").write_text(f"trust-anchors {{ {anchor} }};")
+    daemon.start('[listener]\naddresses = ["127.0.0.55"]')
+    for question in ("plain.signed A", "plain.signed AAAA", "nobody.signed A"):
+        delv = run("delv", "@127.0.0.55", "-a", tmp_path / "anchor", "+root=signed", *question.split())
+        assert "fully validated" in delv.stdout, delv
+
+
+@pytest.mark.parametrize("stub", ["yes", "no"])
+def test_systemd_resolveds_validation_counts(daemon, program, validator, running, tmp_path, stub):
+    anchors = Path("/etc/dnssec-trust-anchors.d")
+    anchors.mkdir(exist_ok=True)
+    flags, protocol, algorithm, *key = validator.split("DNSKEY")[1].split()
+    (anchors / "a.positive").write_text(f"signed IN DNSKEY {flags} {protocol} {algorithm} {''.join(key)}\n")
+    (anchors / "a.negative").write_text("example\n")
+    write_hosts_line("hip [!UNAVAIL=return] resolve")
+    running.enter_context(link("lan", "198.51.100.7/24"))
+    settings = f"DNS={REMOTE}\nDNSSEC=yes\nDNSStubListener={stub}"
+    running.enter_context(systemd_resolved(tmp_path, settings))
+    daemon.start(REQUIRE)
+    assert program.lookup("host.signed") == program.lookup("inside.signed") == [SIGNED.hit]
+    assert program.lookup("host.example") == ["192.0.2.2"]
+    assert program.lookup("into.example") == ["192.0.2.1"]
     assert program.lookup("tampered.signed") == "AGAIN"

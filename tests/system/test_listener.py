@@ -61,7 +61,7 @@ def test_gives_the_answers_of_getaddrinfo_and_passes_other_types_through(bind, d
     assert answers("host.example", "A", transport) == [], "nothing to race against the HIT"
     assert answers("host.example", "AAAA", transport) == [RSA.hit]
     assert answers("www.example", "A", transport) == ["plain.example.", "192.0.2.2"]
-    assert answers("www.example", "AAAA", transport) == []
+    assert answers("www.example", "AAAA", transport) == ["plain.example."]
     assert answers("nobody.example", "A", transport) == "NXDOMAIN"
     assert answers("a.broken", "A", transport) == "SERVFAIL"
     assert answers("host.example", "MX", transport) == ["10 plain.example."]
@@ -148,3 +148,13 @@ def test_tcp_queries_may_be_pipelined_and_cut_anywhere(bind, daemon):
         client.shutdown(socket.SHUT_WR)
         assert sorted(dns.query.receive_tcp(client)[0].id for _ in wires) == list(range(50))
         assert client.recv(1) == b""
+
+
+def test_negative_answers_carry_an_soa(bind, daemon):
+    bind.serve(ZONE)
+    daemon.start(SETTINGS)
+    for name, kind in [("nobody.example", "A"), ("plain.example", "AAAA"), ("plain.example", "HIP")]:
+        ((soa,),) = ask(name, kind).authority
+        assert str(soa.rname) == "hostmaster.invalid."
+    ((soa,),) = ask("host.example", "A").authority
+    assert str(soa.mname) == "hipresolved.invalid."

@@ -17,6 +17,7 @@ from harness import (
     vector,
     write_resolv_conf,
 )
+from harness import Bind, REMOTE, write_resolv_conf
 
 RSA = vector("rsa-2048")
 ECDSA = vector("ecdsa-p256")
@@ -107,8 +108,10 @@ def test_nxdomain_costs_one_query_for_every_family(bind, daemon, program):
     assert bind.queries() == ["nobody.example HIP"]
 
 
-def test_second_program_is_served_from_the_cache(bind, daemon, program):
+def test_second_program_is_served_from_the_cache(daemon, program, running, tmp_path):
+    bind = running.enter_context(Bind(tmp_path / "bind", REMOTE))
     bind.serve(f"host {RSA.record()}\nhost A 192.0.2.1\nplain A 192.0.2.2")
+    write_resolv_conf(f"nameserver {REMOTE}")
     daemon.start()
     expected = {"host.example": [RSA.hit], "plain.example": ["192.0.2.2"]}
     assert {name: program.lookup(name) for name in expected} == expected
@@ -132,9 +135,10 @@ def test_records_beyond_a_datagram_come_over_tcp(bind, daemon, program):
     bind.serve("".join(f"host {each.record()}\n" for each in identities) + "host A 192.0.2.1")
     daemon.start()
     assert program.lookup("host.example") == sorted(each.hit for each in identities)
-    assert bind.queries(with_flags=True)[:2] == [
+    assert bind.queries(with_flags=True)[:3] == [
+        "host.example HIP +",
         "host.example HIP +E(0)",
-        "host.example HIP +E(0)T",
+        "host.example HIP +T",
     ]
 
 
@@ -144,7 +148,11 @@ def test_three_records_fit_a_datagram_with_edns(bind, daemon, program):
     )
     daemon.start()
     assert len(program.lookup("host.example")) == 3
-    assert bind.queries().count("host.example HIP") == 1
+    assert bind.queries(with_flags=True)[:3] == [
+        "host.example HIP +",
+        "host.example HIP +E(0)",
+        "host.example A +",
+    ]
 
 
 def test_bad_records_cost_only_themselves(bind, daemon, program):

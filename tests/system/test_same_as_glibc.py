@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import FaultyServer, Program, eventually, hipctl, run, vector, write_resolv_conf
+from harness import Bind, FaultyServer, Program, REMOTE, eventually, hipctl, run, vector
+from harness import write_hosts_line, write_resolv_conf
 
 LABEL = "a" * 63
 LONGEST = f"{LABEL}.{LABEL}.{LABEL}.{'b' * 53}.example"
@@ -127,10 +128,11 @@ def differences(ours, names, flags=socket.AI_CANONNAME):
 @pytest.fixture
 def ours(running):
     """Without `dns` behind it, so that nothing can pass by falling through."""
-    return running.enter_context(Program("hip"))
+    write_hosts_line("hip")
+    return running.enter_context(Program())
 
 
-@pytest.mark.parametrize("order", ["hip-first", "parallel"])
+@pytest.mark.parametrize("answer, order", [("auto", None), ("hip", "hip-first"), ("all", "parallel")])
 @pytest.mark.parametrize(
     "resolv_conf",
     [
@@ -151,10 +153,12 @@ def ours(running):
         "search one.example two.example\noptions use-vc",
     ],
 )
-def test_names_and_search_lists(bind, daemon, ours, resolv_conf, order):
-    bind.serve(ZONE)
-    write_resolv_conf("nameserver 127.0.0.1\n" + resolv_conf)
-    daemon.start(f'[dns]\nquery_order = "{order}"')
+def test_names_and_search_lists(daemon, running, tmp_path, resolv_conf, answer, order):
+    running.enter_context(Bind(tmp_path / "bind", REMOTE)).serve(ZONE, query_log=False)
+    write_resolv_conf(f"nameserver {REMOTE}\n{resolv_conf}")
+    daemon.start(f'[dns]\nanswer = "{answer}"\n' + (f'query_order = "{order}"' if order else ""))
+    # Where we are to answer, nothing may pass by falling through.
+    ours = running.enter_context(Program(None if answer == "hip" else "hip"))
     assert differences(ours, NAMES) == []
     # With AI_CANONNAME glibc skips its own check of the name, and fails later with another code.
     assert differences(ours, NO_HOST_NAMES, flags=0) == []
@@ -196,16 +200,16 @@ def test_first_server_refuses_connections(bind, daemon, ours):
     assert differences(ours, ["both.example", "nobody.example", "text.example"]) == []
 
 
-def test_silent_first_server_is_passed_over_and_then_asked_last(bind, faulty, daemon, ours):
+def test_silent_first_server_is_passed_over_but_asked_first_again(bind, faulty, daemon, ours):
     bind.serve(ZONE)
     faulty.faults["*"] = "drop"
     write_resolv_conf("nameserver 127.0.0.2\nnameserver 127.0.0.1\noptions timeout:1")
     daemon.start()
     with Program("dns") as glibc:
         assert ours.call("both.example") == glibc.call("both.example")
-    faulty.received.clear()
+    faulty.faults.clear()
     assert ours.lookup("four.example") == ["192.0.2.4"]
-    assert faulty.questions() == []
+    assert "four.example A" in faulty.questions()
 
 
 @pytest.mark.parametrize("attempts", [1, 3])
@@ -235,7 +239,7 @@ def test_use_vc_sends_only_tcp(bind, daemon, ours):
     write_resolv_conf("nameserver 127.0.0.1\noptions use-vc")
     daemon.start()
     ours.lookup("both.example")
-    assert [query.split()[2] for query in bind.queries(with_flags=True)] == ["+E(0)T"] * 3
+    assert [query.split()[2] for query in bind.queries(with_flags=True)] == ["+T"] * 3
 
 
 @pytest.mark.parametrize("server", ["::1", "fe80::53%scoped"])

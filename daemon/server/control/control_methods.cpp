@@ -90,7 +90,7 @@ bool ControlMethods::dispatch(std::string_view name, const SharedCall& call) {
       throw invalid_parameter(given.key());
     }
   }
-  context_.resolv_conf.check();
+  context_.machine.check();
   (this->*method->run)(call);
   return true;
 }
@@ -129,16 +129,16 @@ void ControlMethods::probe_servers(const SharedCall& call) {
       call->reply({{"servers", survey->servers}});
     }
   };
-  for (const Endpoint& server : dns_.options().servers) {
+  for (const DnsClient::Server& server : dns_.servers()) {
     const std::size_t index = survey->servers.size();
-    survey->servers.push_back({{"address", server.text()}});
+    survey->servers.push_back({{"address", server.address}});
     for (const RecordType type : {RecordType::kA, RecordType::kHip}) {
       const auto record = [survey, close_one, index, type](const Reply& reply) {
         survey->servers[index][type == RecordType::kA ? "a" : "hip"] = name_of(reply.status);
         close_one();
       };
       ++survey->open;
-      if (!dns_.probe(server, {name, type}, call->user, record)) {
+      if (!dns_.probe(index, {name, type}, call->user, record)) {
         record({.status = ReplyStatus::kOverLimit});
       }
     }

@@ -41,6 +41,10 @@ const char* source_of(const Resolution& resolution) {
   return resolution.used_network ? "network" : "cache";
 }
 
+Json answerer_json(bool passed, std::string_view reason) {
+  return {{"by", passed ? "next_module" : "hipresolve"}, {"reason", reason}};
+}
+
 Json stacks_json(const DaemonState& state) {
   std::vector<const Stack*> stacks(state.table.stacks().begin(), state.table.stacks().end());
   for (const auto& entry : state.stacks.entries()) {
@@ -79,6 +83,7 @@ Json resolution_json(const Request& request, const Resolution& resolution, bool 
   json["canonical_name"] = has_name ? Json(resolution.host_names().front()) : Json();
   json["result"] = name_of(resolution.verdict);
   json["reason"] = resolution.reason;
+  json["answered"] = answerer_json(resolution.passed, resolution.answerer_reason);
   json["addresses"] = texts_of(resolution.addresses);
   json["identities"] = array_of(resolution.peers, [&](const Peer& peer) {
     return Json{{"mapping", json_of(peer.mapping, {now})}, {"taken", peer.taken}};
@@ -130,9 +135,12 @@ Json status_json(const DaemonState& state) {
   json["version"] = HIPRESOLVE_VERSION;
   json["pid"] = getpid();
   json["uptime_s"] = whole<std::chrono::seconds>(state.uptime);
-  json["servers"] = array_of(state.dns.options().servers, [&](const Endpoint& server) {
-    return Json{{"address", server.text()}, {"trusted", state.dns.trusts(server)}};
+  json["servers"] = array_of(state.dns.servers(), [](const DnsClient::Server& server) {
+    return Json{{"address", server.address}, {"trusted", server.trusted}};
   });
+  const Duty duty = duty_for(settings.surroundings, !state.table.stacks().empty(), false);
+  json["answer"] = name_of(settings.surroundings.mode);
+  json["ordinary_names"] = answerer_json(duty.kind != Duty::Kind::kAnswer, duty.reason);
   json["search"] = texts_of(settings.search.domains);
   json["query_order"] = settings.query_order == QueryOrder::kParallel ? "parallel" : "hip-first";
   json["dnssec"] = settings.require_dnssec ? "require" : "allow";

@@ -77,7 +77,7 @@ class DnsListener::TcpClient : public std::enable_shared_from_this<TcpClient> {
     }
     ++open_queries_;
     stream_.restart_idle_timer();
-    listener_.context_.resolv_conf.check();
+    listener_.context_.machine.check();
     const auto send = [weak = weak_from_this()](ByteView response) {
       if (const auto client = weak.lock()) {
         client->send_response(response);
@@ -179,7 +179,7 @@ void DnsListener::receive_datagram(const std::shared_ptr<FileDescriptor>& socket
   if (size <= 0) {
     return;
   }
-  context_.resolv_conf.check();
+  context_.machine.check();
   responder_.respond(ByteView(query).first(size), DnsResponse::Transport::kUdp,
                      [weak = std::weak_ptr(socket), client](ByteView response) {
                        if (const auto open = weak.lock()) {

@@ -38,18 +38,10 @@ std::optional<IpAddress> reversed_address(const DomainName& name) {
   return address && address->is_v4() == v4 ? std::optional(*address) : std::nullopt;
 }
 
-ResponseCode code_for(const Resolution& resolution) {
-  switch (resolution.verdict) {
-    case Verdict::kNotFound:
-      return ResponseCode::kNameError;
-    case Verdict::kNoData:
-      return ResponseCode::kNoError;
-    case Verdict::kUnrecoverable:
-      // An alias whose target has only the other family is no fault in DNS terms.
-      return resolution.aliases.empty() ? ResponseCode::kServerFailure : ResponseCode::kNoError;
-    default:
-      return ResponseCode::kServerFailure;
-  }
+// An alias whose target has only the other family is no fault in DNS terms.
+bool is_server_failure(const Resolution& resolution) {
+  return resolution.verdict == Verdict::kTryAgain ||
+         (resolution.verdict == Verdict::kUnrecoverable && resolution.aliases.empty());
 }
 
 }  // namespace
@@ -61,7 +53,7 @@ bool DnsResponder::respond(ByteView message, DnsResponse::Transport transport,
   }
   const auto query = Message::parse(message);
   const bool is_query = (ns_get16(&message[2]) & header_flag::kOpcodeMask) == 0;
-  if (!query || !is_query) {
+  if (!query || !query->is_whole || !is_query) {
     send(header_only_reply(message,
                            is_query ? ResponseCode::kFormatError : ResponseCode::kNotImplemented));
     return true;
@@ -105,12 +97,14 @@ void DnsResponder::answer_pointer(const DnsResponse& response) {
 }
 
 void DnsResponder::conclude(const DnsResponse& response, const Resolution& resolution) {
-  if (is_found(resolution.verdict)) {
-    response.send_records(resolution, scheduler_.now());
-  } else if (resolution.verdict == Verdict::kNoOpinion) {
+  // A client that validates needs the signatures, which only the server's own reply has.
+  const bool validates = response.options().dnssec_ok || response.options().checking_disabled;
+  if (resolution.verdict == Verdict::kNoOpinion || (validates && resolution.plain_is_allowed)) {
     forward(response);
+  } else if (is_server_failure(resolution)) {
+    response.send_code(ResponseCode::kServerFailure);
   } else {
-    response.send_code(code_for(resolution));
+    response.send_resolution(resolution, scheduler_.now(), turn_++);
   }
 }
 

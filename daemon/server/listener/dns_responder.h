@@ -24,6 +24,7 @@ class DnsResponder {
   Scheduler& scheduler_;
   Resolver& resolver_;
   Upstream& upstream_;
+  std::size_t turn_ = 0;
 };
 
 }  // namespace hipresolve

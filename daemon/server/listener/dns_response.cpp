@@ -43,7 +43,8 @@ DnsResponse::DnsResponse(const Message& query, Transport transport, Send send)
       question_(query.question),
       options_{.edns = query.edns.has_value(),
                .dnssec_ok = query.edns && (query.edns->ttl & NS_OPT_DNSSEC_OK) != 0,
-               .checking_disabled = query.has(header_flag::kCheckingDisabled)},
+               .checking_disabled = query.has(header_flag::kCheckingDisabled),
+               .authentic_data = query.has(header_flag::kAuthenticData)},
       size_limit_(size_limit_for(query, transport)),
       send_(std::move(send)) {}
 
@@ -56,38 +57,49 @@ void DnsResponse::send_code(ResponseCode code, std::uint16_t extra_flags) const 
   send_(writer.bytes());
 }
 
-void DnsResponse::send_records(const Resolution& resolution, Instant now) const {
+void DnsResponse::send_resolution(const Resolution& resolution, Instant now,
+                                  std::size_t turn) const {
   const std::uint32_t ttl = whole<std::chrono::seconds>(resolution.expires - now);
   const RecordType type = question_.type;
-  if (type == RecordType::kHip && query_flags_ == kOpenHipFlags) {
+  const bool found = is_found(resolution.verdict);
+  if (found && type == RecordType::kHip && query_flags_ == kOpenHipFlags) {
     send_to_openhip(resolution, ttl);
     return;
   }
-  MessageWriter writer = begin(0);
+  MessageWriter writer = begin(resolution.verdict == Verdict::kNotFound ? ns_r_nxdomain : 0);
   const DomainName* owner = &question_.name;
   for (const DomainName& alias : resolution.aliases) {
     writer.add_answer(*std::exchange(owner, &alias), RecordType::kCname, ttl, alias.wire());
   }
-  if (type == RecordType::kPtr) {
+  if (!found) {
+    writer.add_soa(resolution.soa ? *resolution.soa : Soa::made_up(*owner), ttl);
+  } else if (type == RecordType::kPtr) {
     writer.add_answer(*owner, type, ttl, resolution.name.wire());
   } else if (type == RecordType::kHip) {
     for (const Peer& peer : resolution.peers) {
       writer.add_answer(*owner, type, ttl, rdata_of(*peer.mapping.identity));
     }
   } else {
-    for (const IpAddress& address : resolution.addresses) {
-      writer.add_answer(*owner, type, ttl, address.bytes());
+    const std::vector<IpAddress>& addresses = resolution.addresses;
+    const std::size_t first = resolution.verdict == Verdict::kAddresses ? turn : 0;
+    for (std::size_t i = 0; i < addresses.size(); ++i) {
+      writer.add_answer(*owner, type, ttl, addresses[(first + i) % addresses.size()].bytes());
     }
   }
   finish(std::move(writer));
 }
 
 void DnsResponse::relay(Bytes reply) const {
+  // resolv.conf may have added EDNS to the query of a client that knows none.
+  if (const auto message = Message::parse(reply); message && message->edns && !options_.edns) {
+    reply = message->without_additionals();
+  }
   if (reply.size() > size_limit_) {
     send_code(ResponseCode::kNoError, header_flag::kTruncated);
     return;
   }
   ns_put16(id_, reply.data());
+  reply[2] |= header_flag::kResponse >> 8;
   // Only a client that shows it knows the bit may see it (RFC 6840 section 5.8).
   if (!options_.dnssec_ok && (query_flags_ & header_flag::kAuthenticData) == 0) {
     reply[3] &= static_cast<std::uint8_t>(~header_flag::kAuthenticData);

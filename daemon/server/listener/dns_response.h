@@ -20,7 +20,8 @@ class DnsResponse {
 
   // None of these ever sets AD: the daemon made the answer, and nobody signed that.
   void send_code(ResponseCode code, std::uint16_t extra_flags = 0) const;
-  void send_records(const Resolution& resolution, Instant now) const;
+  // Records, or NXDOMAIN or no data with an SOA. `turn` rotates plain addresses.
+  void send_resolution(const Resolution& resolution, Instant now, std::size_t turn) const;
   // An upstream server's own reply, whose AD stands if it was believed.
   void relay(Bytes reply) const;
 

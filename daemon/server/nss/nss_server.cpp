@@ -105,7 +105,7 @@ std::optional<ByteView> NssServer::receive(int socket) {
   if (size < 0 && errno == EAGAIN) {
     return std::nullopt;
   }
-  context_.resolv_conf.check();
+  context_.machine.check();
   return ByteView(request_).first(std::max<ssize_t>(size, 0));
 }
 
@@ -113,10 +113,14 @@ bool NssServer::repeat_answer(int socket, ByteView message) {
   const Instant now = context_.loop.now();
   const auto packet = packets_.find(message, generation_.current(), now);
   // Whoever watches lookups needs the resolver's account of each.
-  if (!packet || !monitors_.empty() || spdlog::should_log(spdlog::level::debug)) {
+  if (!packet || !monitors_.empty() || spdlog::should_log(spdlog::level::debug) ||
+      is_in_other_namespace(socket)) {
     return false;
   }
   reply_.assign(packet->reply.begin(), packet->reply.end());
+  if (packet->terms.verdict == Verdict::kAddresses) {
+    nss_wire::rotate_addresses(reply_, packet->turn);
+  }
   stamp(reply_, packet->terms, now);
   send_message(socket, reply_);
   context_.statistics.count_lookup(name_of(packet->terms.verdict), false,
@@ -136,16 +140,22 @@ void NssServer::serve(ClientId id, ByteView message) {
     return;
   }
   client.generation = generation_.current();
+  const bool is_foreign = is_in_other_namespace(client.socket.get());
   if (request->kind == nss_wire::Kind::kAddress) {
     answer(id, context_.resolver.reverse(*IpAddress::from_bytes(as_bytes(request->subject))));
     return;
   }
-  client.request.assign(message.begin(), message.end());
-  context_.resolver.resolve(
-      {std::string(request->subject), family_of(request->family),
-       request->wants_locators ? Request::Purpose::kLocators : Request::Purpose::kConnect,
-       client.user},
-      [this, id](const Resolution& resolution) { answer(id, resolution); });
+  if (!is_foreign) {
+    client.request.assign(message.begin(), message.end());
+  }
+  context_.resolver.resolve({.name = std::string(request->subject),
+                             .family = family_of(request->family),
+                             .purpose = request->wants_locators ? Request::Purpose::kLocators
+                                                                : Request::Purpose::kConnect,
+                             .user = client.user,
+                             .may_pass = true,
+                             .from_other_namespace = is_foreign},
+                            [this, id](const Resolution& resolution) { answer(id, resolution); });
 }
 
 void NssServer::answer(ClientId id, const Resolution& resolution) {
@@ -169,6 +179,9 @@ void NssServer::answer(ClientId id, const Resolution& resolution) {
   const bool reusable = client.generation == generation_.current();
   const PacketCache::Terms terms{resolution.expires, reusable ? resolution.reusable_until : now,
                                  generation_.current(), resolution.verdict};
+  if (resolution.verdict == Verdict::kAddresses && !resolution.used_network) {
+    nss_wire::rotate_addresses(reply_, static_cast<std::size_t>(now.time_since_epoch().count()));
+  }
   stamp(reply_, terms, now);
   send_message(client.socket.get(), reply_);
   if (!client.request.empty() && now < terms.reusable_until) {

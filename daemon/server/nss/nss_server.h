@@ -22,8 +22,8 @@ class NssServer {
     Quota::Share share;
     UserId user;
     Instant connected;
-    Watch watch;  // only while the request has yet to come
-    Bytes request;
+    Watch watch;    // only while the request has yet to come
+    Bytes request;  // only if the reply may serve others too
     std::uint32_t generation = 0;
   };
 

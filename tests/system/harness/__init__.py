@@ -4,7 +4,17 @@ from .bind import Bind
 from .daemon import Daemon, FILE_HANDOFF, MAPPINGS, RUNTIME, Varlink, hipctl, mappings_file
 from .faulty_server import FaultyServer
 from .identities import Identity, made_up_identity, vector
-from .machine import REPOSITORY, Service, as_user, eventually, run, write_resolv_conf
+from .machine import (
+    REMOTE,
+    REPOSITORY,
+    Service,
+    as_user,
+    eventually,
+    link,
+    run,
+    write_hosts_line,
+    write_resolv_conf,
+)
 from .program import Program
 
 __all__ = [
@@ -15,6 +25,7 @@ __all__ = [
     "Identity",
     "MAPPINGS",
     "Program",
+    "REMOTE",
     "REPOSITORY",
     "RUNTIME",
     "Service",
@@ -22,9 +33,11 @@ __all__ = [
     "as_user",
     "eventually",
     "hipctl",
+    "link",
     "made_up_identity",
     "mappings_file",
     "run",
     "vector",
+    "write_hosts_line",
     "write_resolv_conf",
 ]

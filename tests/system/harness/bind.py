@@ -81,11 +81,6 @@ class Bind(Service):
 
 def add_loopback_address(address):
     """BIND listens only on addresses that an interface really has."""
-    run(
-        "ip",
-        "address",
-        "replace",
-        f"{address}/8" if address.startswith("127.") else address,
-        "dev",
-        "lo",
-    )
+    if f" {address}/" not in run("ip", "-brief", "address").stdout:
+        prefix = f"{address}/8" if address.startswith("127.") else address
+        run("ip", "address", "add", prefix, "dev", "lo")

@@ -9,6 +9,9 @@ from pathlib import Path
 import pytest
 
 REPOSITORY = Path(__file__).resolve().parents[3]
+SERVERS = REPOSITORY / "build/servers"
+# An address that a test may give to a server, so that it does not count as a local resolver.
+REMOTE = "192.0.2.53"
 
 
 def run(*command, check=True, **options):
@@ -34,11 +37,41 @@ def write_resolv_conf(text):
     fresh.replace("/etc/resolv.conf")
 
 
+def write_hosts_line(modules):
+    fresh = Path("/etc/nsswitch.conf.new")
+    fresh.write_text(f"passwd: files\ngroup: files\nservices: files\nhosts: {modules}\n")
+    fresh.replace("/etc/nsswitch.conf")
+
+
+def library_path():
+    """Our module, and the modules and libraries of the unpacked packages."""
+    patterns = ("lib/*-linux-*", "usr/lib/*-linux-*", "usr/lib/*-linux-*/systemd")
+    folders = [str(folder) for pattern in patterns for folder in SERVERS.glob(pattern)]
+    return ":".join(["/run/sandbox/lib", *folders])
+
+
+@contextlib.contextmanager
+def link(name, *addresses):
+    """A veth that is up, with its other end here too."""
+    run("ip", "link", "add", name, "up", "type", "veth", "peer", "name", name + "-peer")
+    try:
+        run("ip", "link", "set", name + "-peer", "up")
+        for address in addresses:
+            run("ip", "address", "add", address, "dev", name, *["nodad"] * (":" in address))
+        yield
+    finally:
+        run("ip", "link", "delete", name)
+
+
+def need_real_root(why):
+    if Path("/proc/self/uid_map").read_text().split()[2] == "1":
+        pytest.skip(f"{why}, which takes real root")
+
+
 @contextlib.contextmanager
 def as_user(uid, groups=()):
     """Sockets that are connected inside belong to that user."""
-    if Path("/proc/self/uid_map").read_text().split()[2] == "1":
-        pytest.skip("acting as a second user takes real root")
+    need_real_root("the test acts as a second user")
     own_groups = os.getgroups()
     os.setgroups(groups)
     os.setegid(uid)

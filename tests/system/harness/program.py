@@ -7,6 +7,8 @@ import os
 import socket
 import subprocess
 
+from .machine import library_path
+
 ERROR_NAMES = {
     0: None,
     socket.EAI_NONAME: "NONAME",
@@ -27,14 +29,15 @@ class Result:
     error: str
     names: list
     addresses: list  # sorted
+    first: str = dataclasses.field(default=None, compare=False)
 
 
 class Program(contextlib.AbstractContextManager):
-    def __init__(self, hosts=None, user=None, **environment):
+    def __init__(self, hosts=None, user=None, launcher=(), **environment):
         """`hosts` replaces the hosts line of nsswitch.conf."""
-        libraries = "/run/sandbox/lib/sanitized:/run/sandbox/lib"
+        libraries = "/run/sandbox/lib/sanitized:" + library_path()
         self.process = subprocess.Popen(
-            ["probe", *([hosts] if hosts else [])],
+            [*launcher, "probe", *([hosts] if hosts else [])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -47,7 +50,10 @@ class Program(contextlib.AbstractContextManager):
 
     def finish(self):
         result = json.loads(self.process.stdout.readline())
-        return Result(ERROR_NAMES[result["error"]], result["names"], sorted(result["addresses"]))
+        addresses = result["addresses"]
+        return Result(
+            ERROR_NAMES[result["error"]], result["names"], sorted(addresses), *addresses[:1]
+        )
 
     def call(self, name, family=socket.AF_UNSPEC, **how):
         self.begin(name, family, **how)

@@ -82,7 +82,9 @@ class Module : public testing::Test {
     EXPECT_EQ(host.h_aliases[2], nullptr);
     EXPECT_TRUE(is_aligned<in6_addr>(host.h_addr_list[1]));
     EXPECT_EQ(host.h_length, ip(address).bytes().size());
-    EXPECT_EQ(address_at(host.h_addrtype, host.h_addr_list[1]), address);
+    EXPECT_THAT((std::array{address_at(host.h_addrtype, host.h_addr_list[0]),
+                            address_at(host.h_addrtype, host.h_addr_list[1])}),
+                testing::Contains(address));
     EXPECT_EQ(host.h_addr_list[2], nullptr);
   }
 

@@ -1,6 +1,7 @@
 add_unit_test(resolver LIBRARIES hipresolve_resolver SOURCES
   broken_network_test.cpp
   cache_test.cpp
+  duty_test.cpp
   handoff_test.cpp
   limits_test.cpp
   lookup_test.cpp

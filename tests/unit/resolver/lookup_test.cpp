@@ -151,11 +151,5 @@ TEST_F(Lookups, OfOtherModulesNamesAreNotSent) {
   EXPECT_THAT(dns.queries(), IsEmpty());
 }
 
-TEST_F(Lookups, OfTheMachinesOwnNameGoOnToTheNextModule) {
-  settings.host_name = name("laptop");
-  apply_settings();
-  EXPECT_EQ(lookup("laptop"), "no_opinion");
-}
-
 }  // namespace
 }  // namespace hipresolve

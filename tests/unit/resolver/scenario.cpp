@@ -112,7 +112,8 @@ const std::string& Scenario::begin_lookup(Request request) {
 std::string Scenario::lookup(const std::string& typed, AddressFamily family,
                              Request::Purpose purpose) {
   const Instant start = clock.now();
-  const std::string& outcome = begin_lookup({typed, family, purpose});
+  const std::string& outcome =
+      begin_lookup({.name = typed, .family = family, .purpose = purpose, .may_pass = true});
   while (outcome.empty() && clock.step()) {
   }
   took = std::chrono::round<std::chrono::milliseconds>(clock.now() - start);

@@ -1,0 +1,72 @@
+// A c-ares channel that carries one query at a time, each on a fresh socket and so from a fresh
+// random port. The sockets are ours: that way one channel serves any server, scoped ones too, and
+// a datagram that c-ares would drop or cut, but glibc reads, gets through whole.
+#pragma once
+
+#include <ares.h>
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "daemon/dns/reply.h"
+#include "daemon/loop/event_loop.h"
+#include "posix/socket_address.h"
+
+namespace hipresolve {
+
+enum class Protocol { kUdp, kTcp };
+
+class Channel {
+ public:
+  // The server's message, or else why there is none.
+  using Received = tl::expected<Bytes, ReplyStatus>;
+
+  Channel(EventLoop& loop, Protocol protocol);
+  Channel(const Channel&) = delete;
+  Channel& operator=(const Channel&) = delete;
+  ~Channel();
+
+  // `on_received` runs later, from the event loop, and may destroy the channel. There is no
+  // timeout.
+  void send(const Endpoint& server, Bytes query, std::function<void(Received)> on_received);
+  bool can_be_reused() const { return protocol_ == Protocol::kUdp && answered_ && !watch_; }
+
+ private:
+  static const ares_socket_functions kSocketFunctions;
+
+  ssize_t receive_datagram(int socket, std::span<std::uint8_t> for_c_ares);
+  void on_socket_state(int socket, bool readable, bool writable);
+  void on_socket_ready(int socket, std::uint32_t events);
+  void on_result(int status, ByteView message);
+  void deliver();
+
+  EventLoop& loop_;
+  Protocol protocol_;
+  ares_channel channel_ = nullptr;
+  SocketAddress server_;
+  Bytes query_;
+  Bytes datagram_;
+  bool out_of_descriptors_ = false;
+  bool answered_ = false;
+  std::optional<Received> received_;
+  std::function<void(Received)> on_received_;
+  Watch watch_;
+  Timer failed_at_once_;
+};
+
+// Making a channel costs more than a query does, so idle ones are kept for a moment.
+class ChannelPool {
+ public:
+  explicit ChannelPool(EventLoop& loop);
+
+  std::unique_ptr<Channel> take(Protocol protocol);
+  void give_back(std::unique_ptr<Channel> channel);
+
+ private:
+  EventLoop& loop_;
+  std::vector<std::unique_ptr<Channel>> idle_;
+  Timer release_timer_;
+};
+
+}  // namespace hipresolve
