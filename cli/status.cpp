@@ -38,15 +38,20 @@ ExitCode run_status(const NoOptions& /*options*/, const Invocation& invocation) 
   for (const Json& stack : status.at("stacks")) {
     rows.push_back(
         {"Stack",
-         fmt::format(
-             "{} {}{}", text_of(stack.at("kind")), text_of(stack.at("target")),
-             stack.at("connected") == true ? "" : styled(Style::kWarning, " (not running)"))});
+         fmt::format("{} {}{}", text_of(stack.at("kind")), text_of(stack.at("target")),
+                     stack.at("problem").is_null()
+                         ? ""
+                         : styled(Style::kWarning, " (" + text_of(stack.at("problem")) + ")"))});
   }
   if (status.at("stacks").empty()) {
     rows.push_back({"Stack", styled(Style::kWarning, "none, so no program gets a HIT")});
   }
   rows.push_back({"Cached names", field("cached_names")});
   rows.push_back({"Mappings", field("mappings")});
+  for (const auto& problem : status.at("problems").items()) {
+    rows.push_back(
+        {"Problem", styled(Style::kBad, problem.key() + ": " + text_of(problem.value()))});
+  }
   print_rows(rows);
   return ExitCode::kSuccess;
 }

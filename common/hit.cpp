@@ -118,7 +118,10 @@ Result<Tag> derive_tag(const HostIdentity& identity, HipVersion version, ByteVie
 }  // namespace
 
 Result<Hit> Hit::parse(std::string_view text) {
-  const auto address = IpAddress::parse(text);
+  const auto digits = from_hex(text);
+  const auto parsed = IpAddress::parse(text);
+  const auto address =
+      parsed ? std::optional(*parsed) : IpAddress::from_bytes(digits.value_or(Bytes()));
   if (!address || !address->is_hit()) {
     return fail("'{}' is not a HIT (an address in 2001:10::/28, 2001:20::/28 or 2001:30::/28)",
                 printable(text));

@@ -23,6 +23,7 @@ class Hit {
  public:
   Hit() = default;  // the null HIT of opportunistic mode
 
+  // As an IPv6 address, or as the 32 hex digits of a zone file.
   static Result<Hit> parse(std::string_view text);
   static std::optional<Hit> from_address(const IpAddress& address);
 

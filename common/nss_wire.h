@@ -58,6 +58,9 @@ struct Reply : ReplyHeader {
   View addresses;               // each a size byte, then the address
   const char* names = nullptr;  // each NUL-terminated; the canonical name, then its aliases
 
+  // The daemon does not see the names as this caller does, and the saved rules should decide.
+  bool defers_to_saved_rules() const { return status != Status::kFound && name_count > 0; }
+
   template <typename Visit>
   void for_each_address(Visit visit) const {
     for (View rest = addresses; !rest.empty(); rest = rest.subspan(1U + rest[0])) {
@@ -141,29 +144,38 @@ inline void rotate_addresses(std::span<std::uint8_t> reply, std::size_t turn) {
 template <typename Container>
 class ReplyWriter {
  public:
-  explicit ReplyWriter(Container& out) : out_(out) { out_.assign(kReplyHeaderSize, 0); }
+  explicit ReplyWriter(Container& out) : out_(out) { out_.resize(kReplyHeaderSize); }
 
   void add_address(View address) {
-    out_.push_back(static_cast<std::uint8_t>(address.size()));
-    out_.insert(out_.end(), address.begin(), address.end());
+    std::uint8_t* room = grow(1 + address.size());
+    room[0] = static_cast<std::uint8_t>(address.size());
+    std::memcpy(room + 1, address.data(), address.size());
     ++address_count_;
   }
 
   void add_name(std::string_view name) {
-    out_.insert(out_.end(), name.begin(), name.end());
-    out_.push_back(0);
+    std::uint8_t* room = grow(name.size() + 1);
+    std::memcpy(room, name.data(), name.size());
+    room[name.size()] = 0;
     ++name_count_;
   }
 
   void finish(const ReplyHeader& header) {
-    out_[0] = kVersion;
-    out_[1] = static_cast<std::uint8_t>(header.status);
-    store(&out_[2], address_count_);
-    store(&out_[4], name_count_);
-    set_lifetime(out_, header.generation, header.ttl_ms, header.lease_ms);
+    const std::span<std::uint8_t> reply(out_.data(), out_.size());
+    reply[0] = kVersion;
+    reply[1] = static_cast<std::uint8_t>(header.status);
+    store(&reply[2], address_count_);
+    store(&reply[4], name_count_);
+    set_lifetime(reply, header.generation, header.ttl_ms, header.lease_ms);
   }
 
  private:
+  std::uint8_t* grow(std::size_t more) {
+    const std::size_t size = out_.size();
+    out_.resize(size + more);
+    return out_.data() + size;
+  }
+
   Container& out_;
   std::uint16_t address_count_ = 0;
   std::uint16_t name_count_ = 0;

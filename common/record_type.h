@@ -17,6 +17,9 @@ enum class RecordType : std::uint16_t {
   kDname = 39,
   kOpt = 41,
   kHip = 55,
+  kSvcb = 64,
+  kHttps = 65,
+  kAny = 255,
 };
 
 }  // namespace hipresolve

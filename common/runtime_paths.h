@@ -3,6 +3,7 @@
 
 #include <cstdlib>
 #include <cstring>
+#include <initializer_list>
 #include <span>
 
 namespace hipresolve {
@@ -14,6 +15,15 @@ inline constexpr const char* kGenerationFileName = "generation";
 inline const char* runtime_directory() {
   const char* chosen = secure_getenv("HIPRESOLVE_RUNTIME_DIR");
   return chosen != nullptr && *chosen != '\0' ? chosen : "/run/hipresolved";
+}
+
+inline const char* state_directory() {
+  for (const char* variable : {"HIPRESOLVE_STATE_DIR", "HIPRESOLVE_RUNTIME_DIR"}) {
+    if (const char* chosen = secure_getenv(variable); chosen != nullptr && *chosen != '\0') {
+      return chosen;
+    }
+  }
+  return "/var/lib/hipresolved";
 }
 
 // False if the path does not fit.

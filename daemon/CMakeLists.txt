@@ -31,8 +31,12 @@ add_library(hipresolve_resolver STATIC
   resolver/resolver.cpp
   resolver/search_walk.cpp
   resolver/wildcard_check.cpp
+  server/listener/address_hints.cpp
   server/listener/dns_responder.cpp
   server/listener/dns_response.cpp
+  server/listener/forwarder.cpp
+  server/listener/search_stopper.cpp
+  server/nss/race_guard.cpp
   server/packet_cache.cpp)
 target_link_libraries(hipresolve_resolver
   PUBLIC hipresolve_common absl::flat_hash_map absl::flat_hash_set absl::node_hash_map
@@ -60,7 +64,9 @@ add_library(hipresolve_system STATIC
   machine/machine_watcher.cpp
   machine/network_monitor.cpp
   settings/settings.cpp
-  settings/toml_reader.cpp)
+  settings/toml_depth.cpp
+  settings/toml_reader.cpp
+  state/rules_file.cpp)
 target_link_libraries(hipresolve_system
   PUBLIC hipresolve_resolver hipresolve_posix PkgConfig::cares PkgConfig::systemd
          nlohmann_json::nlohmann_json

@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <spdlog/spdlog.h>
+#include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 
 #include <algorithm>
@@ -13,6 +14,15 @@
 namespace hipresolve {
 namespace {
 
+// Every program must be able to reach the rules. A failure shows when a file is written.
+std::string make_state_directory() {
+  const char* path = state_directory();
+  if (mkdir(path, 0755) == 0) {
+    chmod(path, 0755);
+  }
+  return path;
+}
+
 // The kernel takes the unspecified address for loopback.
 bool reaches(const Endpoint& server, const Endpoint& listener) {
   const bool unspecified =
@@ -22,11 +32,19 @@ bool reaches(const Endpoint& server, const Endpoint& listener) {
 
 }  // namespace
 
-Daemon::Daemon(std::optional<std::string> settings_path, Settings settings)
+Daemon::Daemon(std::optional<std::string> settings_path, Result<Settings> settings)
     : settings_path_(std::move(settings_path)),
       housekeeping_(loop_, [this] { housekeep(); }),
+      listener_retry_(loop_,
+                      [this] {
+                        if (open_listener()) {
+                          configure_resolver();
+                        }
+                      }),
       directory_(runtime_directory()),
       generation_(directory_.path_of(kGenerationFileName)),
+      state_directory_(make_state_directory()),
+      rules_(loop_, state_directory_),
       machine_(loop_, {.on_change = [this] { configure_resolver(); },
                        .on_resolved_reconfigured = [this] { on_network_change(); }}),
       network_(loop_, [this] { on_network_change(); }),
@@ -53,8 +71,10 @@ Daemon::Daemon(std::optional<std::string> settings_path, Settings settings)
   table_.set_observer([this](const Change& change) {
     control_methods_.monitors().report_change(change, loop_.now());
   });
-  if (const auto result = apply(std::move(settings)); !result) {
-    throw std::runtime_error(result.error());
+  if (settings) {
+    apply(std::move(*settings));
+  } else {
+    start_with_saved_rules(settings.error());
   }
 }
 
@@ -68,7 +88,17 @@ void Daemon::run() {
 }
 
 DaemonState Daemon::state() const {
-  return {resolver_, table_, dns_, stacks_, listener_.endpoints(), loop_.now() - started_};
+  DaemonState state{
+      resolver_, table_, dns_, stacks_, listener_.endpoints(), loop_.now() - started_};
+  const auto note = [&](std::string_view part, const Result<void>& status) {
+    if (!status) {
+      state.problems[part] = status.error();
+    }
+  };
+  note("settings", settings_status_);
+  note("listener", listener_status_);
+  note("rules", rules_.status());
+  return state;
 }
 
 std::size_t Daemon::flush(const std::optional<DomainName>& name) {
@@ -81,7 +111,7 @@ Result<void> Daemon::reload() {
   sd_notifyf(0, "RELOADING=1\nMONOTONIC_USEC=%lld",
              static_cast<long long>(std::chrono::steady_clock::now().time_since_epoch() / 1us));
   auto result = Settings::load(settings_path_).and_then([this](Settings settings) {
-    return apply(std::move(settings));
+    return apply_if_sound(std::move(settings));
   });
   if (result) {
     spdlog::info("reloaded the settings");
@@ -94,22 +124,46 @@ Result<void> Daemon::reload() {
 }
 
 // All that can fail comes before all that has an effect.
-Result<void> Daemon::apply(Settings settings) {
-  auto stacks = stacks_.prepare(settings.stacks);
-  if (!stacks) {
-    return tl::unexpected(stacks.error());
-  }
-  auto sockets = listener_.prepare(settings.listener_addresses);
-  if (!sockets) {
-    return tl::unexpected(sockets.error());
-  }
+Result<void> Daemon::apply_if_sound(Settings settings) {
+  return stacks_.check_new_files(settings.stacks)
+      .and_then([&] { return listener_.listen_on(settings.listener_addresses); })
+      .map([&] { apply(std::move(settings)); });
+}
+
+// What cannot be used yet is tried again later.
+void Daemon::apply(Settings settings) {
   settings_ = std::move(settings);
+  settings_status_ = {};
   set_log_level(settings_.log_level);
-  listener_.commit(settings_.listener_addresses, std::move(*sockets));
+  open_listener();
   table_.set_lsi_prefix(settings_.lsi_prefix);
-  stacks_.commit(std::move(*stacks));
+  // First, so that no stack is given what the new rules forbid.
   configure_resolver();
-  return {};
+  stacks_.configure(settings_.stacks);
+}
+
+void Daemon::start_with_saved_rules(const std::string& fault) {
+  const auto saved = rules_.load();
+  if (!saved && !directory_.was_socket_activated()) {
+    throw std::runtime_error(fault);
+  }
+  spdlog::error("{}", fault);
+  spdlog::error("until the settings are mended, names that must use HIP fail, and others pass");
+  settings_status_ = tl::unexpected(fault);
+  settings_.resolver.policy = saved.value_or(PolicyTable());
+  configure_resolver();
+}
+
+Result<void> Daemon::open_listener() {
+  const Result<void> earlier =
+      std::exchange(listener_status_, listener_.listen_on(settings_.listener_addresses));
+  if (!listener_status_) {
+    listener_retry_.start_after(1s);
+    if (earlier) {
+      spdlog::error("{}", listener_status_.error());
+    }
+  }
+  return listener_status_;
 }
 
 void Daemon::configure_resolver() {
@@ -143,6 +197,10 @@ void Daemon::configure_resolver() {
   lookup.surroundings.has_local_resolver =
       transport.through_bus ||
       std::ranges::any_of(transport.servers, &IpAddress::is_loopback, &Endpoint::address);
+  lookup.surroundings.settings_are_broken = !settings_status_;
+  if (settings_status_) {
+    rules_.save(lookup.policy, lookup.search);
+  }
   generation_.advance();
   resolver_.configure(std::move(lookup));
 }
@@ -189,6 +247,10 @@ void Daemon::housekeep() {
 }
 
 void Daemon::report_status() const {
+  if (!settings_status_) {
+    sd_notify(0, "STATUS=The settings are broken; see hipctl doctor");
+    return;
+  }
   sd_notifyf(0, "STATUS=DNS servers: %zu, HIP stacks: %zu, cached names: %zu, mappings: %zu",
              dns_.servers().size(), table_.stacks().size(), resolver_.cache().size(),
              table_.size());

@@ -6,13 +6,15 @@
 #include "daemon/server/listener/dns_listener.h"
 #include "daemon/server/nss/nss_server.h"
 #include "daemon/settings/settings.h"
+#include "daemon/state/rules_file.h"
 
 namespace hipresolve {
 
 class Daemon final : private DaemonControl {
  public:
-  // Throws if it cannot start.
-  Daemon(std::optional<std::string> settings_path, Settings settings);
+  // Throws if it cannot start. With broken settings it starts if there are saved rules to keep in
+  // force, or if systemd holds its sockets, on which every lookup would otherwise wait.
+  Daemon(std::optional<std::string> settings_path, Result<Settings> settings);
 
   void run();
 
@@ -21,7 +23,10 @@ class Daemon final : private DaemonControl {
   std::size_t flush(const std::optional<DomainName>& name) override;
   Result<void> reload() override;
 
-  Result<void> apply(Settings settings);
+  Result<void> apply_if_sound(Settings settings);
+  void apply(Settings settings);
+  void start_with_saved_rules(const std::string& fault);
+  Result<void> open_listener();
   void configure_resolver();
   void drop_own_addresses(std::vector<Endpoint>& servers) const;
   void on_network_change();
@@ -33,12 +38,17 @@ class Daemon final : private DaemonControl {
 
   std::optional<std::string> settings_path_;
   Settings settings_;
+  Result<void> settings_status_;  // a failure only while no settings have ever been in force
+  Result<void> listener_status_;
   EventLoop loop_;
   Instant started_ = loop_.now();
   Timer housekeeping_;
+  Timer listener_retry_;
   std::vector<Watch> signals_;
   RuntimeDirectory directory_;
   Generation generation_;
+  std::string state_directory_;
+  RulesFile rules_;
   Statistics statistics_;
   Quota connections_{limits::kConnectionsPerUser, limits::kConnections};
   Quota control_connections_{limits::kControlConnectionsPerUser, limits::kControlConnections};

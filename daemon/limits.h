@@ -29,6 +29,10 @@ inline constexpr std::size_t kLsis = kMappings;
 inline constexpr std::size_t kPackets = 131072;
 inline constexpr std::size_t kNamesPerHit = 32;
 inline constexpr std::size_t kScheduledRefreshes = 65536;
+inline constexpr std::size_t kRacingLookups = 16384;
+inline constexpr std::size_t kCoveredNames = 4096;
+inline constexpr std::size_t kHintedHosts = 8;
+inline constexpr unsigned kSettingsDepth = 16;
 
 // What local users may have under way.
 inline constexpr std::size_t kConnectionsPerUser = 512;

@@ -26,6 +26,21 @@ void raise_descriptor_limit() {
   }
 }
 
+int check(const Result<Settings>& settings) {
+  if (!settings) {
+    fmt::print(stderr, "{}\n", settings.error());
+    return 1;
+  }
+  for (const StackSettings& stack : settings->stacks) {
+    if (const auto usable = check_usable(stack); !usable) {
+      fmt::print(stderr, "warning: a hand-off cannot be used just now, by this user: {}\n",
+                 usable.error());
+    }
+  }
+  fmt::print("The settings are valid.\n");
+  return 0;
+}
+
 int run_daemon(int argc, char** argv) {
   CLI::App app("Resolves names to Host Identity Tags for the NSS module. Runs in the foreground.",
                "hipresolved");
@@ -43,17 +58,12 @@ int run_daemon(int argc, char** argv) {
   }
 
   auto settings = Settings::load(settings_path);
-  if (!settings) {
-    fmt::print(stderr, "{}\n", settings.error());
-    return 1;
-  }
   if (check_only) {
-    fmt::print("The settings are valid.\n");
-    return 0;
+    return check(settings);
   }
   std::signal(SIGPIPE, SIG_IGN);
   raise_descriptor_limit();
-  Daemon(std::move(settings_path), std::move(*settings)).run();
+  Daemon(std::move(settings_path), std::move(settings)).run();
   return 0;
 }
 

@@ -1,11 +1,13 @@
 # An interface, so that tests can build the same code again under a sanitizer.
 add_library(hipresolve_nss_sources INTERFACE)
 target_sources(hipresolve_nss_sources INTERFACE
+  candidates.cpp
   daemon_client.cpp
   entry_points.cpp
   generation_page.cpp
   nss_results.cpp
-  reply_cache.cpp)
+  reply_cache.cpp
+  without_daemon.cpp)
 
 # add_nss_module(TARGET DIRECTORY): libnss_hip.so.2 in DIRECTORY.
 function(add_nss_module target directory)

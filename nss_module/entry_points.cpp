@@ -9,6 +9,7 @@
 #include "nss_module/generation_page.h"
 #include "nss_module/nss_results.h"
 #include "nss_module/reply_cache.h"
+#include "nss_module/without_daemon.h"
 
 namespace hipresolve::nss {
 namespace {
@@ -72,6 +73,12 @@ std::optional<Reply> recall(const char* directory, const Request& request, nss_w
   return reply;
 }
 
+// Under LOCALDOMAIN the next module would try names that the daemon has not looked at.
+bool needs_saved_rules(const std::optional<Reply>& reply) {
+  return !reply || reply->defers_to_saved_rules() ||
+         (reply->status == Status::kNoOpinion && secure_getenv("LOCALDOMAIN") != nullptr);
+}
+
 template <typename Pack>
 nss_status deliver(const Reply& reply, const Outcome& outcome, int caller_errno, Pack pack) {
   if (reply.status == Status::kFound && !pack(reply)) {
@@ -109,7 +116,10 @@ nss_status look_up(const Request& request, const Outcome& outcome, Pack pack) {
     // Not UNAVAIL: a passing shortage must not take a name around its policy.
     return outcome.report(NSS_STATUS_TRYAGAIN, errno, NETDB_INTERNAL);
   }
-  const auto reply = nss_wire::decode_reply(buffer.message(), request.family);
+  auto reply = nss_wire::decode_reply(buffer.message(), request.family);
+  if (needs_saved_rules(reply) && answer_by_saved_rules(request, buffer)) {
+    reply = nss_wire::decode_reply(buffer.message(), request.family);
+  }
   if (!reply) {
     return outcome.report(Status::kNoOpinion);
   }

@@ -42,6 +42,14 @@ Result<std::string> read_text_file(const std::string& path, std::size_t max_size
   });
 }
 
+Result<std::string> set_aside(const std::string& path) {
+  std::string aside = path + ".damaged";
+  if (rename(path.c_str(), aside.c_str()) != 0) {
+    return fail("cannot rename {}: {}", printable(path), errno_text());
+  }
+  return aside;
+}
+
 bool write_all(int descriptor, std::string_view data) {
   while (!data.empty()) {
     const ssize_t written = TEMP_FAILURE_RETRY(write(descriptor, data.data(), data.size()));

@@ -33,6 +33,15 @@ Result<void> ReplacementFile::commit() {
   return status_;
 }
 
+Result<void> ReplacementFile::commit_durably() {
+  check(status_ && fsync(file_.get()) == 0);
+  if (commit()) {
+    const std::string folder = path_.substr(0, path_.rfind('/') + 1) + ".";
+    fsync(FileDescriptor(open(folder.c_str(), O_RDONLY | O_CLOEXEC)).get());
+  }
+  return status_;
+}
+
 void ReplacementFile::check(bool succeeded) {
   if (!succeeded && status_) {
     const std::string cause = errno_text();

@@ -21,6 +21,8 @@ class ReplacementFile {
   // The first failure so far.
   const Result<void>& status() const { return status_; }
   Result<void> commit();
+  // So that it also survives a loss of power.
+  Result<void> commit_durably();
 
  private:
   void check(bool succeeded);

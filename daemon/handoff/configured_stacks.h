@@ -1,4 +1,5 @@
-// The stacks that the settings file asks for. A reload leaves unchanged ones alone.
+// The stacks that the settings file asks for. A reload leaves unchanged ones alone. One that cannot
+// be used yet counts as disconnected, and is tried again every second.
 #pragma once
 
 #include "daemon/handoff/mapping_table.h"
@@ -7,27 +8,36 @@
 
 namespace hipresolve {
 
+// What keeps the stack from being used at this moment, by this user.
+Result<void> check_usable(const StackSettings& settings);
+
 class ConfiguredStacks {
  public:
   struct Entry {
     StackSettings settings;
-    std::unique_ptr<ConfiguredStack> stack;  // in a plan, null for one that runs already
+    std::unique_ptr<ConfiguredStack> stack;
+    bool started = false;
+    Result<void> usable;
+
+    // Empty if all is well.
+    std::string problem() const { return usable ? stack->problem() : usable.error(); }
   };
-  using Plan = std::vector<Entry>;
 
-  ConfiguredStacks(EventLoop& loop, MappingTable& table) : loop_(loop), table_(table) {}
+  ConfiguredStacks(EventLoop& loop, MappingTable& table);
 
-  // Changes nothing yet.
-  Result<Plan> prepare(const std::vector<StackSettings>& wanted);
-  void commit(Plan plan);
+  // For a reload, which can still be refused: a new file that cannot be written is likely a slip.
+  Result<void> check_new_files(const std::vector<StackSettings>& wanted) const;
+  void configure(const std::vector<StackSettings>& wanted);
   const std::vector<Entry>& entries() const { return entries_; }
 
  private:
-  Result<std::unique_ptr<ConfiguredStack>> create(const StackSettings& settings);
+  std::unique_ptr<ConfiguredStack> create(const StackSettings& settings);
+  void start_usable();
 
   EventLoop& loop_;
   MappingTable& table_;
   std::vector<Entry> entries_;
+  Timer retry_timer_;
 };
 
 }  // namespace hipresolve

@@ -17,18 +17,13 @@ constexpr Duration kWriteRetryPause = 10s;
 
 }  // namespace
 
-Result<std::unique_ptr<ConfiguredStack>> FileStack::create(Scheduler& scheduler,
-                                                           MappingTable& table,
-                                                           const FileSettings& settings) {
+Result<void> FileStack::check_writable(const std::string& path) {
   std::error_code unreadable;
-  const auto status = std::filesystem::status(settings.path, unreadable);
+  const auto status = std::filesystem::status(path, unreadable);
   if (exists(status) && !is_regular_file(status)) {
-    return fail("cannot write {}: it is not a regular file", printable(settings.path));
+    return fail("cannot write {}: it is not a regular file", printable(path));
   }
-  if (const ReplacementFile trial(settings.path, kFileMode); !trial.status()) {
-    return tl::unexpected(trial.status().error());
-  }
-  return std::make_unique<FileStack>(scheduler, table, settings);
+  return ReplacementFile(path, kFileMode).status();
 }
 
 FileStack::FileStack(Scheduler& scheduler, MappingTable& table, const FileSettings& settings)
@@ -120,6 +115,7 @@ void FileStack::write_slice() {
 void FileStack::finish_rewrite() {
   const std::unique_ptr<Rewrite> rewrite = std::move(rewrite_);
   const auto result = rewrite->file.commit();
+  problem_ = result ? "" : result.error();
   if (!result) {
     spdlog::error("{}", result.error());
   }

@@ -10,9 +10,8 @@ namespace hipresolve {
 
 class FileStack final : public ConfiguredStack {
  public:
-  // Fails if the file could not be written.
-  static Result<std::unique_ptr<ConfiguredStack>> create(Scheduler& scheduler, MappingTable& table,
-                                                         const FileSettings& settings);
+  static Result<void> check_writable(const std::string& path);
+
   FileStack(Scheduler& scheduler, MappingTable& table, const FileSettings& settings);
   // Leaves the file empty, because nobody would withdraw its entries.
   ~FileStack() override;

@@ -39,7 +39,8 @@ struct Mapping {
   std::optional<IpAddress> lsi;
   bool authenticated = false;
   bool pinned = false;
-  UserId user = 0;  // whose lookup brought it
+  UserId user = 0;                  // whose lookup brought it
+  std::vector<DomainName> aliases;  // their rules count too
 
   Hit hit() const { return identity ? identity->hit : Hit(); }
 };

@@ -162,7 +162,8 @@ bool MappingTable::record_claim(Entry& entry, const Mapping& mapping, UserId use
   }
   const Mapping& known = *claim->mapping;
   const bool changed = !same_for_a_stack(known, mapping);
-  if (changed || known.pinned != mapping.pinned || known.expires < mapping.expires) {
+  if (changed || known.pinned != mapping.pinned || known.aliases != mapping.aliases ||
+      known.expires < mapping.expires) {
     claim->mapping = stored();
   }
   // Programs may hold an answer that promised the same mapping for longer.

@@ -25,15 +25,6 @@ bool confirms(const Message& reply, const Hit& hit) {
 
 }  // namespace
 
-Result<std::unique_ptr<ConfiguredStack>> OpenHipStack::create(EventLoop& loop, MappingTable& table,
-                                                              const OpenHipSettings& settings) {
-  auto stack = std::make_unique<OpenHipStack>(loop, table, settings);
-  if (!stack->monitor_.is_working()) {
-    return fail("cannot watch for OpenHIP's interface: no netlink socket can be opened");
-  }
-  return stack;
-}
-
 OpenHipStack::OpenHipStack(EventLoop& loop, MappingTable& table, const OpenHipSettings& settings)
     : loop_(loop),
       table_(table),
@@ -65,7 +56,11 @@ void OpenHipStack::reconnect() {
   unanswered_.clear();
   watch_ = {};
   if (!monitor_.is_local()) {
-    spdlog::info("waiting for OpenHIP: its LSI {} is on no interface", own_lsi_.text());
+    problem_ =
+        monitor_.is_working()
+            ? fmt::format("OpenHIP is not running: its LSI {} is on no interface", own_lsi_.text())
+            : "cannot watch for OpenHIP's interface: no netlink socket can be opened";
+    spdlog::info("{}", problem_);
     return;
   }
   socket_ = FileDescriptor(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
@@ -73,10 +68,12 @@ void OpenHipStack::reconnect() {
   const SocketAddress proxy = SocketAddress::of({own_lsi_, 53});
   if (bind(socket_.get(), source.get(), source.size) != 0 ||
       connect(socket_.get(), proxy.get(), proxy.size) != 0) {
-    spdlog::error("cannot reach OpenHIP at {}: {}", own_lsi_.text(), errno_text());
+    problem_ = fmt::format("cannot reach OpenHIP at {}: {}", own_lsi_.text(), errno_text());
+    spdlog::error("{}", problem_);
     return;
   }
   watch_ = loop_.watch_descriptor(socket_.get(), EPOLLIN, [this](std::uint32_t) { receive(); });
+  problem_.clear();
   spdlog::info("OpenHIP is up at {}", own_lsi_.text());
   table_.attach(*this);
 }

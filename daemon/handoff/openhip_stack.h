@@ -14,8 +14,6 @@ namespace hipresolve {
 
 class OpenHipStack final : public ConfiguredStack {
  public:
-  static Result<std::unique_ptr<ConfiguredStack>> create(EventLoop& loop, MappingTable& table,
-                                                         const OpenHipSettings& settings);
   OpenHipStack(EventLoop& loop, MappingTable& table, const OpenHipSettings& settings);
   ~OpenHipStack() override { table_.detach(*this); }
 

@@ -40,10 +40,15 @@ class Stack {
   virtual void apply(const Change& change, Acknowledge acknowledge) = 0;
 };
 
-// A stack from the settings file. Making one has no effect yet, so a reload can still back out.
+// A stack from the settings file. Making one has no effect yet.
 class ConfiguredStack : public Stack {
  public:
   virtual void start() = 0;
+  // Why it takes no mappings just now; empty if all is well.
+  const std::string& problem() const { return problem_; }
+
+ protected:
+  std::string problem_;
 };
 
 }  // namespace hipresolve

@@ -6,7 +6,10 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <sstream>
 #include <system_error>
+
+#include "common/text.h"
 
 namespace hipresolve {
 namespace {
@@ -58,6 +61,18 @@ int spawn(pid_t& pid, std::vector<std::string>& arguments, std::string& extra_va
 }
 
 }  // namespace
+
+Result<void> check_runnable(const std::string& program) {
+  const char* search_path = std::getenv("PATH");
+  std::istringstream folders(search_path != nullptr ? search_path : "/bin:/usr/bin");
+  const bool has_path = program.find('/') != std::string::npos;
+  bool found = has_path && access(program.c_str(), X_OK) == 0;
+  for (std::string folder; !has_path && !found && std::getline(folders, folder, ':');) {
+    found = access(fmt::format("{}/{}", folder.empty() ? "." : folder, program).c_str(), X_OK) == 0;
+  }
+  return found ? Result<void>()
+               : fail("the command {} is missing, or may not be run", printable(program));
+}
 
 ChildProcess::ChildProcess(EventLoop& loop, std::vector<std::string> arguments,
                            std::string extra_variable, Duration timeout, OnExit on_exit)

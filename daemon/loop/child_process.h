@@ -9,6 +9,9 @@
 
 namespace hipresolve {
 
+// Whether the program is there, by its path or on PATH.
+Result<void> check_runnable(const std::string& program);
+
 class ChildProcess {
  public:
   using OnExit = std::function<void(const Result<void>&)>;

@@ -25,7 +25,9 @@ CandidateLookup::CandidateLookup(LookupContext& context, const DomainName& name,
              .dnssec_is_required = settings_.require_dnssec,
              .pinned = is_pinned() && request_.is_connecting(),
              .had_identity = would_be_downgraded(name),
-             .surely_meant = place.last || !place.expanded,
+             // A DNS client may be in the middle of a search of its own.
+             .surely_meant = (place.last || !place.expanded) &&
+                             request_.purpose != Request::Purpose::kConnectByDns,
              .ready_to_pass = place.ready_to_pass} {
   apply_rules_of({});
 }
@@ -151,7 +153,7 @@ Task<> CandidateLookup::tell_stacks_opportunistically() {
   // Both families, so that callers of either agree on the mapping.
   const AddressQueries addresses = ask_plain_addresses(context_, result_.name, AddressFamily::kAny);
   co_await inquiry_.wait(addresses);
-  Mapping mapping{.name = result_.name, .expires = inquiry_.expires()};
+  Mapping mapping{.name = result_.name, .expires = inquiry_.expires(), .aliases = result_.aliases};
   for (const Answer* answer : addresses.answers()) {
     if (!answer->addresses().empty()) {
       mapping.expires = std::min(mapping.expires, answer->expires());
@@ -188,7 +190,8 @@ HipRecords CandidateLookup::read_records(const Answer& hip) {
                                 .identity = identity,
                                 .expires = hip.expires(),
                                 .authenticated = hip.authenticated,
-                                .pinned = is_pinned()}});
+                                .pinned = is_pinned(),
+                                .aliases = result_.aliases}});
     } else if (request_.explain) {
       result_.remarks.push_back(fmt::format("skipped {}: {}", identity->hit.text(), objection));
     }

@@ -21,6 +21,9 @@ void Followers::add(std::string_view module) {
 Duty duty_for(const Surroundings& surroundings, bool has_stack, bool from_other_namespace) {
   using Kind = Duty::Kind;
   const Followers& followers = surroundings.followers;
+  if (surroundings.settings_are_broken) {
+    return {Kind::kStandAside, false, "the daemon's settings are broken"};
+  }
   if (surroundings.mode == AnswerMode::kAll) {
     return {Kind::kAnswer, has_stack, "dns.answer is \"all\""};
   }

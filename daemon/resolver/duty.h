@@ -29,8 +29,9 @@ struct Followers {
 struct Surroundings {
   AnswerMode mode = AnswerMode::kAuto;
   Followers followers;
-  bool has_own_servers = false;     // dns.servers is set
-  bool has_local_resolver = false;  // which has a cache of its own
+  bool has_own_servers = false;      // dns.servers is set
+  bool has_local_resolver = false;   // which has a cache of its own
+  bool settings_are_broken = false;  // and have been since the start
 };
 
 struct Duty {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/local_names.h"
 #include "daemon/resolver/candidate_lookup.h"
 #include "daemon/resolver/search_walk.h"
 
@@ -11,12 +12,14 @@ namespace {
 constexpr int kRounds = 3;
 constexpr std::string_view kPolicyIsOff = "the policy is off, so the next NSS module answers";
 
-// The names of nss-myhostname and mDNS, which the DNS must not be asked for.
 bool belongs_to_another_module(const DomainName& name) {
-  static const std::array domains{
-      DomainName::parse("localhost").value(), DomainName::parse("localhost.localdomain").value(),
-      DomainName::parse("local").value(), DomainName::parse("_gateway").value(),
-      DomainName::parse("_outbound").value()};
+  static const std::vector<DomainName> domains = [] {
+    std::vector<DomainName> parsed;
+    for (const std::string_view domain : kLocalDomains) {
+      parsed.push_back(DomainName::parse(domain).value());
+    }
+    return parsed;
+  }();
   return std::ranges::any_of(domains,
                              [&](const DomainName& domain) { return name.is_within(domain); });
 }
@@ -77,6 +80,9 @@ Task<> Lookup::run(Freshness freshness) {
     }
   }
   inquiry_.note("result: {}, because {}", name_of(result_.verdict), result_.reason);
+  result_.may_lose_race_to_hit =
+      met_identity_ && request_.family == AddressFamily::kV4 && duty_.asks_for_hip &&
+      (result_.verdict == Verdict::kAddresses || result_.verdict == Verdict::kNoOpinion);
   result_.used_network = inquiry_.used_network();
   result_.trace = inquiry_.take_trace();
   set_lifetimes();
@@ -116,6 +122,7 @@ Task<> Lookup::search(const DomainName& typed) {
     const CandidateLookup::Miss miss = co_await attempt.run(with_hip && !off);
     stable_ = stable_ && attempt.result_is_stable();
     Resolution found = attempt.take_result();
+    met_identity_ = met_identity_ || found.has_identity();
     met_required = met_required || found.policy == Policy::kRequire;
     // An identity that could not be used says more about the miss than later candidates do.
     if (!miss || result_.peers.empty()) {
@@ -152,7 +159,10 @@ bool Lookup::can_skip_the_dns(std::span<const Step> steps) {
   guarded_ = request_.is_connecting() && std::ranges::any_of(steps, [](const Step& step) {
                return step.rule.policy == Policy::kRequire;
              });
+  result_.defers_to_saved_rules =
+      duty_.kind == Duty::Kind::kStandAside && settings_->policy.has_strict_rule();
   if (duty_.kind == Duty::Kind::kStandAside && guarded_) {
+    result_.policy = Policy::kRequire;
     conclude(Verdict::kTryAgain, duty_.reason);
     return true;
   }
@@ -167,6 +177,7 @@ bool Lookup::can_skip_the_dns(std::span<const Step> steps) {
 }
 
 void Lookup::choose_who_answers(Ending ending) {
+  result_.is_miss = ending != Ending::kSettled;
   result_.plain_is_allowed = result_.plain_is_allowed && !guarded_;
   if (!result_.plain_is_allowed) {
     return;
@@ -174,10 +185,11 @@ void Lookup::choose_who_answers(Ending ending) {
   const bool found_nothing = result_.verdict != Verdict::kAddresses;
   // Under AI_V4MAPPED glibc asks for each family, and our miss for one would outweigh a pass for
   // the other.
-  const bool worth_passing = ending == Ending::kSettled || (ending == Ending::kOtherMiss &&
-                                                            request_.family != AddressFamily::kAny);
-  if (passes_ordinary_names() &&
-      (!duty_.asks_for_hip || (worth_passing && !result_.has_identity()))) {
+  const bool worth_passing =
+      ending == Ending::kSettled
+          ? !result_.has_identity()
+          : ending == Ending::kOtherMiss && request_.family != AddressFamily::kAny;
+  if (passes_ordinary_names() && (!duty_.asks_for_hip || worth_passing)) {
     result_.passed = true;
     result_.answerer_reason = duty_.reason;
   } else if (found_nothing) {

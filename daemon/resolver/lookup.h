@@ -48,6 +48,7 @@ class Lookup {
   LookupContext context_;
   Duty duty_;
   bool guarded_ = false;  // some candidate must use HIP
+  bool met_identity_ = false;
   Resolution result_;
   bool stable_ = true;
   std::optional<Task<>> task_;

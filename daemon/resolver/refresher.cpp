@@ -67,10 +67,15 @@ void Refresher::start_some() {
     auto [name, family, purpose] = std::move(due_.front());
     due_.pop_front();
     ++running_;
-    repeat_({std::move(name), family, purpose, kRefreshUser}, [this] {
-      --running_;
-      start_timer_.start_after(0us);
-    });
+    repeat_({.name = std::move(name),
+             .family = family,
+             .purpose = purpose,
+             .user = kRefreshUser,
+             .in_background = true},
+            [this] {
+              --running_;
+              start_timer_.start_after(0us);
+            });
   }
 }
 

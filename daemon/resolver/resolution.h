@@ -29,6 +29,7 @@ struct Request {
   bool explain = false;   // keep a trace, and find locators even where the answer needs none
   bool may_pass = false;  // the caller has a next module to turn to
   bool from_other_namespace = false;
+  bool in_background = false;  // the daemon's own, so neither counted nor shown
 
   bool is_connecting() const { return purpose <= Purpose::kConnectByDns; }
 };
@@ -75,6 +76,9 @@ struct Resolution {
   bool used_network = false;
   // No rule, and no earlier identity, stands against whatever the DNS says of the name.
   bool plain_is_allowed = false;
+  bool is_miss = false;               // the DNS has nothing, as opposed to a refusal of ours
+  bool may_lose_race_to_hit = false;  // plain IPv4, where a lookup for IPv6 might give a HIT
+  bool defers_to_saved_rules = false;
   bool passed = false;  // programs get the next module's answer
   std::string_view answerer_reason = "only hipresolve knows what HIP allows for the name";
 

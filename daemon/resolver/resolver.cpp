@@ -131,7 +131,7 @@ void Resolver::finish(Job& job, const Resolution& resolution) {
   const Duration latency = scheduler_.now() - job.started;
   job.on_resolved(resolution);
   const Request& request = job.lookup->request();
-  if (request.user == kRefreshUser) {
+  if (request.in_background) {
     return;
   }
   statistics_.count_lookup(name_of(resolution.verdict), resolution.used_network, latency);
@@ -144,11 +144,13 @@ void Resolver::finish(Job& job, const Resolution& resolution) {
 }
 
 bool Resolver::still_allowed(const Mapping& mapping) const {
-  const Rule rule = settings_->policy.rule_for(mapping.name);
+  Rule rule = settings_->policy.rule_for(mapping.name);
+  const bool off = rule.policy == Policy::kOff;
+  settings_->policy.tighten(rule, mapping.aliases);
   if (!mapping.identity) {
     return rule.policy == Policy::kOpportunistic;
   }
-  return rule.policy != Policy::kOff && rule.admits(mapping.hit()) &&
+  return !off && rule.admits(mapping.hit()) &&
          (mapping.authenticated || !settings_->require_dnssec);
 }
 

@@ -1,6 +1,5 @@
 #include "daemon/server/client_credentials.h"
 
-#include <sys/socket.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,15 +9,6 @@
 
 namespace hipresolve {
 namespace {
-
-std::optional<ucred> credentials_of(int socket) {
-  ucred credentials{};
-  socklen_t size = sizeof credentials;
-  if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &credentials, &size) != 0) {
-    return std::nullopt;
-  }
-  return credentials;
-}
 
 std::vector<gid_t> supplementary_groups_of(int socket) {
   socklen_t size = 0;
@@ -46,9 +36,13 @@ bool is_in_other_namespace(int socket) {
   return own != 0 && namespace_of(socket) != own;
 }
 
-std::optional<UserId> user_of(int socket) {
-  const auto credentials = credentials_of(socket);
-  return credentials ? std::optional(credentials->uid) : std::nullopt;
+std::optional<ucred> credentials_of(int socket) {
+  ucred credentials{};
+  socklen_t size = sizeof credentials;
+  if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &credentials, &size) != 0) {
+    return std::nullopt;
+  }
+  return credentials;
 }
 
 bool is_privileged(int socket) {

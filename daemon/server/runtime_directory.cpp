@@ -61,6 +61,7 @@ RuntimeDirectory::RuntimeDirectory(std::string path) : path_(std::move(path)) {
     refuse_second_daemon(path_);
   }
   const int count = sd_listen_fds(1);
+  socket_activated_ = count > 0;
   for (int i = 0; i < count; ++i) {
     const int descriptor = SD_LISTEN_FDS_START + i;
     fcntl(descriptor, F_SETFL, O_NONBLOCK);

@@ -35,6 +35,7 @@ class RuntimeDirectory {
   ~RuntimeDirectory();
 
   std::string path_of(const char* name) const { return path_ + "/" + name; }
+  bool was_socket_activated() const { return socket_activated_; }
   // The socket that systemd passed for this name, or else a new one.
   FileDescriptor listen_on(const char* name, int type);
   // The remaining sockets from systemd, which are the DNS listener's.
@@ -43,6 +44,7 @@ class RuntimeDirectory {
  private:
   std::string path_;
   FileDescriptor lock_;
+  bool socket_activated_ = false;
   std::vector<FileDescriptor> passed_;
   std::vector<std::string> created_;
 };

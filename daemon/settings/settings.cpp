@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "daemon/handoff/command_template.h"
+#include "daemon/limits.h"
 #include "daemon/logging.h"
+#include "daemon/settings/toml_depth.h"
 #include "daemon/settings/toml_reader.h"
 #include "posix/files.h"
 
@@ -84,17 +86,24 @@ void read_log(TomlTable& table, Settings& settings) {
 }
 
 // A rule for a name that no lookup can have would silently protect nothing.
+DomainName read_host_name(std::string_view text, const TomlValue& place) {
+  if (text.size() > 1 && text.starts_with('.')) {
+    place.reject(fmt::format("drop the leading dot: \"{}\"", printable(text.substr(1))));
+  }
+  DomainName name = place.checked(DomainName::parse(text));
+  if (!name.is_host_name()) {
+    place.reject("use only letters, digits, '-' and '_': no wildcard, and xn-- for other scripts");
+  }
+  return name;
+}
+
 template <typename T, typename Read>
 void read_by_name(const TomlValue& table, std::unordered_map<DomainName, T>& rules, Read read) {
   table.for_each_entry([&](const std::string& key, const TomlValue& value) {
     if (value.is_table()) {
       value.reject("a name with dots needs quotes around it");
     }
-    const DomainName name = value.checked(DomainName::parse(key));
-    if (!name.is_host_name()) {
-      value.reject(
-          "use only letters, digits, '-' and '_': no wildcard, and xn-- for other scripts");
-    }
+    const DomainName name = read_host_name(key, value);
     if (!rules.emplace(name, read(value)).second) {
       value.reject("the name is listed twice");
     }
@@ -219,6 +228,10 @@ void read_document(TomlTable& document, Settings& settings) {
 }  // namespace
 
 Result<Settings> Settings::parse(std::string_view text, const std::string& file_name) {
+  if (const auto line = line_nested_too_deeply(text, limits::kSettingsDepth)) {
+    return fail("{}:{}: keys and brackets may be nested only {} deep", printable(file_name), *line,
+                limits::kSettingsDepth);
+  }
   try {
     const toml::table document = toml::parse(text);
     Settings settings;

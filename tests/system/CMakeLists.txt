@@ -10,6 +10,19 @@ if(HIPRESOLVE_SANITIZE)
   target_link_libraries(nss_hip_sanitized PRIVATE hipresolve_checks)
 endif()
 
+# Programs with resolvers of their own.
+find_program(GO go REQUIRED)
+find_program(MUSL_GCC musl-gcc REQUIRED)
+set(clients ${CMAKE_CURRENT_SOURCE_DIR}/clients)
+set(bin ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+add_custom_command(OUTPUT ${bin}/go_lookup DEPENDS ${clients}/go_lookup.go
+  COMMAND ${CMAKE_COMMAND} -E env GOCACHE=${PROJECT_SOURCE_DIR}/build/go-cache GOPATH=/nonexistent
+          GOFLAGS=-buildvcs=false CGO_ENABLED=0
+          ${GO} build -o ${bin}/go_lookup ${clients}/go_lookup.go)
+add_custom_command(OUTPUT ${bin}/musl_lookup DEPENDS ${clients}/musl_lookup.c
+  COMMAND ${MUSL_GCC} -static -Wall -o ${bin}/musl_lookup ${clients}/musl_lookup.c)
+add_custom_target(other_resolvers ALL DEPENDS ${bin}/go_lookup ${bin}/musl_lookup)
+
 # One sandbox for each file, so that files can run side by side.
 file(GLOB test_files CONFIGURE_DEPENDS test_*.py)
 foreach(file IN LISTS test_files)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import Bind, Daemon, FaultyServer, Program, RUNTIME
+from harness import Bind, Daemon, FaultyServer, Program, RUNTIME, STATE
 from harness import write_hosts_line, write_resolv_conf
 
 
@@ -22,6 +22,7 @@ def running():
     write_resolv_conf("nameserver 127.0.0.1")
     write_hosts_line("files hip [!UNAVAIL=return] dns")
     shutil.rmtree(RUNTIME, ignore_errors=True)
+    shutil.rmtree(STATE, ignore_errors=True)
     with contextlib.ExitStack() as stack:
         yield stack
 

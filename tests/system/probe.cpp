@@ -4,10 +4,16 @@
 //   getaddrinfo FAMILY FLAGS NAME
 //   gethostbyname2 FAMILY 0 NAME
 //   gethostbyaddr FAMILY 0 ADDRESS
+//
+// PROBE_WITHOUT_UNIX_SOCKETS confines it as RestrictAddressFamilies=AF_INET AF_INET6 would.
 
 #include <arpa/inet.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <netdb.h>
 #include <nss.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
 
 #include <array>
 #include <iomanip>
@@ -76,11 +82,28 @@ void print_hostent(const hostent* host) {
   print_result(0, names, addresses);
 }
 
+bool forbid_unix_sockets() {
+  std::array<sock_filter, 6> filter{{
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr)),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_socket, 0, 3),
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, args)),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AF_UNIX, 0, 1),
+      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EAFNOSUPPORT),
+      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+  }};
+  const sock_fprog program{filter.size(), filter.data()};
+  return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+         prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   if (argc > 1) {
     __nss_configure_lookup("hosts", argv[1]);
+  }
+  if (std::getenv("PROBE_WITHOUT_UNIX_SOCKETS") != nullptr && !forbid_unix_sockets()) {
+    return 1;
   }
   std::string call;
   std::string subject;

@@ -184,7 +184,7 @@ def test_command_that_fails_or_is_missing_has_not_taken(bind, daemon, program, t
     eventually(lambda: "ended with status 3" in daemon.log())
     daemon.reload('[policy]\ndefault = "require"', '[[handoff]]\ntype = "exec"\nadd = ["/no/such"]')
     assert program.lookup("host.example") == "AGAIN"
-    assert "/no/such could not be started: No such file" in daemon.log()
+    assert "the command /no/such is missing" in daemon.log()
 
 
 def test_hung_command_is_killed_with_its_children(bind, daemon, program, tmp_path):

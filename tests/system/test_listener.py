@@ -96,7 +96,7 @@ def test_lsi_and_ptr(bind, daemon):
 def test_policy_holds(bind, daemon):
     bind.serve(ZONE)
     daemon.start(SETTINGS + '[policy.domains]\n"plain.example" = "require"\n"host.example" = "off"')
-    assert answers("www.example", "A") == "NXDOMAIN"
+    assert answers("www.example", "A") == []
     assert answers("host.example", "AAAA") == ["2001:db8::1"]
 
 

@@ -53,9 +53,14 @@ Json stacks_json(const DaemonState& state) {
     }
   }
   return array_of(stacks, [&](const Stack* stack) {
+    const auto& entries = state.stacks.entries();
+    const auto entry =
+        std::ranges::find_if(entries, [&](const auto& each) { return each.stack.get() == stack; });
+    const std::string problem = entry != entries.end() ? entry->problem() : "";
     return Json{{"kind", stack->kind()},
                 {"target", printable(stack->target())},
-                {"connected", std::ranges::count(state.table.stacks(), stack) > 0}};
+                {"connected", std::ranges::count(state.table.stacks(), stack) > 0},
+                {"problem", problem.empty() ? Json() : Json(problem)}};
   });
 }
 
@@ -151,6 +156,11 @@ Json status_json(const DaemonState& state) {
   json["stacks"] = stacks_json(state);
   json["cached_names"] = state.resolver.cache().size();
   json["mappings"] = state.table.size();
+  json["has_strict_rule"] = settings.policy.has_strict_rule();
+  json["problems"] = Json::object();
+  for (const auto& [part, problem] : state.problems) {
+    json["problems"][std::string(part)] = problem;
+  }
   return json;
 }
 

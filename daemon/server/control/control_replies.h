@@ -15,6 +15,7 @@ struct DaemonState {
   const ConfiguredStacks& stacks;
   std::vector<Endpoint> listeners;
   Duration uptime;
+  std::map<std::string_view, std::string> problems;  // by the part that has one
 };
 
 Json resolution_json(const Request& request, const Resolution& resolution, bool with_trace,

@@ -64,15 +64,15 @@ ControlServer::ControlServer(ServerContext context, ControlMethods& methods, Fil
 
 void ControlServer::on_client(FileDescriptor socket) {
   const int descriptor = socket.get();
-  const auto user = user_of(descriptor);
-  auto share = user ? context_.admit(*user) : std::nullopt;
+  const auto caller = credentials_of(descriptor);
+  auto share = caller ? context_.admit(caller->uid) : std::nullopt;
   if (!share) {
     const std::string refusal = encode_varlink(resolver_error("OverLimit"));
     send(descriptor, refusal.data(), refusal.size(), MSG_NOSIGNAL);
     return;
   }
   connections_[descriptor] = std::make_shared<VarlinkConnection>(
-      context_.loop, std::move(socket), std::move(*share), *user,
+      context_.loop, std::move(socket), std::move(*share), caller->uid,
       [this](const SharedCall& call) { dispatch(call); },
       [this, descriptor] { connections_.erase(descriptor); });
 }

@@ -114,7 +114,7 @@ DnsListener::DnsListener(ServerContext context, Upstream& upstream, Sockets pass
 
 DnsListener::~DnsListener() = default;
 
-Result<DnsListener::Sockets> DnsListener::prepare(const std::vector<Endpoint>& wanted) const {
+Result<void> DnsListener::listen_on(const std::vector<Endpoint>& wanted) {
   Sockets opened;
   for (const Endpoint& endpoint : wanted) {
     if (std::ranges::count(endpoints(), endpoint) > 0) {
@@ -128,16 +128,13 @@ Result<DnsListener::Sockets> DnsListener::prepare(const std::vector<Endpoint>& w
       opened.push_back(std::move(*port));
     }
   }
-  return opened;
-}
-
-void DnsListener::commit(const std::vector<Endpoint>& wanted, Sockets opened) {
   std::erase_if(ports_, [&](const auto& port) {
     return !port->passed && std::ranges::count(wanted, port->endpoint) == 0;
   });
   for (FileDescriptor& socket : opened) {
     serve(std::move(socket), false);
   }
+  return {};
 }
 
 std::vector<Endpoint> DnsListener::endpoints() const {

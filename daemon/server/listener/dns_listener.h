@@ -17,9 +17,8 @@ class DnsListener {
   DnsListener(ServerContext context, Upstream& upstream, Sockets passed);
   ~DnsListener();
 
-  // Opens the sockets that are not open yet, but serves nothing on them.
-  Result<Sockets> prepare(const std::vector<Endpoint>& wanted) const;
-  void commit(const std::vector<Endpoint>& wanted, Sockets opened);
+  // All of these and no others; or, on failure, those that it had.
+  Result<void> listen_on(const std::vector<Endpoint>& wanted);
   std::vector<Endpoint> endpoints() const;
 
  private:

@@ -70,15 +70,19 @@ bool DnsResponder::respond(ByteView message, DnsResponse::Transport transport,
     answer_pointer(response);
   } else if (internet && question.name.is_host_name() &&
              (question.type == RecordType::kA || question.type == RecordType::kAaaa ||
-              question.type == RecordType::kHip)) {
+              question.type == RecordType::kHip || question.type == RecordType::kAny)) {
     answer_name(response);
   } else {
-    forward(response);
+    forwarder_.forward(response);
   }
   return true;
 }
 
 void DnsResponder::answer_name(const DnsResponse& response) {
+  if (const auto verdict = stopper_.verdict_for(response.question(), scheduler_.now())) {
+    response.send_refusal(*verdict);
+    return;
+  }
   const RecordType type = response.question().type;
   Request request{.name = response.question().name.absolute_text(),
                   .family = type == RecordType::kA ? AddressFamily::kV4 : AddressFamily::kV6,
@@ -97,27 +101,25 @@ void DnsResponder::answer_pointer(const DnsResponse& response) {
 }
 
 void DnsResponder::conclude(const DnsResponse& response, const Resolution& resolution) {
-  // A client that validates needs the signatures, which only the server's own reply has.
-  const bool validates = response.options().dnssec_ok || response.options().checking_disabled;
-  if (resolution.verdict == Verdict::kNoOpinion || (validates && resolution.plain_is_allowed)) {
-    forward(response);
+  // Only the server's own reply has the signatures for a client that validates, or all types.
+  const Question& question = response.question();
+  const bool wants_it_whole = response.options().dnssec_ok ||
+                              response.options().checking_disabled ||
+                              question.type == RecordType::kAny;
+  const bool withheld = !is_found(resolution.verdict) && resolution.policy == Policy::kRequire &&
+                        !resolution.plain_is_allowed;
+  if (withheld) {
+    stopper_.note_refusal(question, resolution, resolver_.settings().search, scheduler_.now());
+  }
+  if (resolution.verdict == Verdict::kNoOpinion ||
+      (wants_it_whole && resolution.plain_is_allowed)) {
+    forwarder_.forward(response);
+  } else if (withheld && !resolution.is_miss) {
+    response.send_refusal(resolution.verdict);
   } else if (is_server_failure(resolution)) {
     response.send_code(ResponseCode::kServerFailure);
   } else {
     response.send_resolution(resolution, scheduler_.now(), turn_++);
-  }
-}
-
-void DnsResponder::forward(const DnsResponse& response) {
-  const auto relay = [response](Reply reply) {
-    if (reply.message.empty()) {
-      response.send_code(ResponseCode::kServerFailure);
-    } else {
-      response.relay(std::move(reply.message));
-    }
-  };
-  if (!upstream_.ask(response.question(), response.options(), kListenerUser, relay)) {
-    response.send_code(ResponseCode::kServerFailure);
   }
 }
 

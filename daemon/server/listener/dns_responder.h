@@ -1,16 +1,15 @@
 // Answers one DNS query for the listener: as getaddrinfo would where it can, else from upstream.
 #pragma once
 
-#include "daemon/dns/upstream.h"
-#include "daemon/resolver/resolver.h"
-#include "daemon/server/listener/dns_response.h"
+#include "daemon/server/listener/forwarder.h"
+#include "daemon/server/listener/search_stopper.h"
 
 namespace hipresolve {
 
 class DnsResponder {
  public:
   DnsResponder(Scheduler& scheduler, Resolver& resolver, Upstream& upstream)
-      : scheduler_(scheduler), resolver_(resolver), upstream_(upstream) {}
+      : scheduler_(scheduler), resolver_(resolver), forwarder_(resolver, upstream) {}
 
   // Calls `send` once, now or later. False, with no call, for what is not a query at all.
   bool respond(ByteView message, DnsResponse::Transport transport, DnsResponse::Send send);
@@ -19,11 +18,11 @@ class DnsResponder {
   void answer_name(const DnsResponse& response);
   void answer_pointer(const DnsResponse& response);
   void conclude(const DnsResponse& response, const Resolution& resolution);
-  void forward(const DnsResponse& response);
 
   Scheduler& scheduler_;
   Resolver& resolver_;
-  Upstream& upstream_;
+  Forwarder forwarder_;
+  SearchStopper stopper_;
   std::size_t turn_ = 0;
 };
 

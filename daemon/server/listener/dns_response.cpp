@@ -83,17 +83,30 @@ void DnsResponse::send_resolution(const Resolution& resolution, Instant now,
     const std::vector<IpAddress>& addresses = resolution.addresses;
     const std::size_t first = resolution.verdict == Verdict::kAddresses ? turn : 0;
     for (std::size_t i = 0; i < addresses.size(); ++i) {
-      writer.add_answer(*owner, type, ttl, addresses[(first + i) % addresses.size()].bytes());
+      const IpAddress& address = addresses[(first + i) % addresses.size()];
+      writer.add_answer(*owner, address.is_v4() ? RecordType::kA : RecordType::kAaaa, ttl,
+                        address.bytes());
     }
   }
   finish(std::move(writer));
 }
 
-void DnsResponse::relay(Bytes reply) const {
-  // resolv.conf may have added EDNS to the query of a client that knows none.
-  if (const auto message = Message::parse(reply); message && message->edns && !options_.edns) {
-    reply = message->without_additionals();
+void DnsResponse::send_refusal(Verdict verdict) const {
+  if (verdict == Verdict::kTryAgain) {
+    send_code(ResponseCode::kServerFailure);
+  } else {
+    send_answers(
+        [this](MessageWriter& writer) { writer.add_soa(Soa::made_up(question_.name), 0); });
   }
+}
+
+void DnsResponse::send_answers(const std::function<void(MessageWriter&)>& add) const {
+  MessageWriter writer = begin(0);
+  add(writer);
+  finish(std::move(writer));
+}
+
+void DnsResponse::relay(Bytes reply) const {
   if (reply.size() > size_limit_) {
     send_code(ResponseCode::kNoError, header_flag::kTruncated);
     return;

@@ -22,6 +22,9 @@ class DnsResponse {
   void send_code(ResponseCode code, std::uint16_t extra_flags = 0) const;
   // Records, or NXDOMAIN or no data with an SOA. `turn` rotates plain addresses.
   void send_resolution(const Resolution& resolution, Instant now, std::size_t turn) const;
+  // No data, because that is what ends musl's search; or SERVFAIL. Nobody may cache it.
+  void send_refusal(Verdict verdict) const;
+  void send_answers(const std::function<void(MessageWriter&)>& add) const;
   // An upstream server's own reply, whose AD stands if it was believed.
   void relay(Bytes reply) const;
 

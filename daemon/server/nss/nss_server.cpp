@@ -54,6 +54,7 @@ NssServer::NssServer(ServerContext context, const Generation& generation, const 
       generation_(generation),
       monitors_(monitors),
       packets_(context.loop),
+      races_(context.loop, context.resolver),
       tick_(context.loop, [this] { tend_waiting_clients(); }),
       acceptor_(context.loop, std::move(socket),
                 [this](FileDescriptor client) { on_client(std::move(client)); }) {}
@@ -65,8 +66,8 @@ void NssServer::on_client(FileDescriptor socket) {
   if (message && repeat_answer(descriptor, *message)) {
     return;
   }
-  const auto user = user_of(descriptor);
-  auto share = user ? context_.admit(*user) : std::nullopt;
+  const auto caller = credentials_of(descriptor);
+  auto share = caller ? context_.admit(caller->uid) : std::nullopt;
   if (!share) {
     // Silence would send the program on to plain DNS, around the policy.
     send_status(descriptor, nss_wire::Status::kTryAgain);
@@ -74,7 +75,8 @@ void NssServer::on_client(FileDescriptor socket) {
   }
   const ClientId id = next_id_++;
   Client& client =
-      clients_.emplace(id, Client{std::move(socket), std::move(*share), *user, context_.loop.now()})
+      clients_
+          .emplace(id, Client{std::move(socket), std::move(*share), *caller, context_.loop.now()})
           .first->second;
   if (message) {
     serve(id, *message);
@@ -148,14 +150,15 @@ void NssServer::serve(ClientId id, ByteView message) {
   if (!is_foreign) {
     client.request.assign(message.begin(), message.end());
   }
-  context_.resolver.resolve({.name = std::string(request->subject),
-                             .family = family_of(request->family),
-                             .purpose = request->wants_locators ? Request::Purpose::kLocators
-                                                                : Request::Purpose::kConnect,
-                             .user = client.user,
-                             .may_pass = true,
-                             .from_other_namespace = is_foreign},
-                            [this, id](const Resolution& resolution) { answer(id, resolution); });
+  races_.resolve({.name = std::string(request->subject),
+                  .family = family_of(request->family),
+                  .purpose = request->wants_locators ? Request::Purpose::kLocators
+                                                     : Request::Purpose::kConnect,
+                  .user = client.caller.uid,
+                  .may_pass = true,
+                  .from_other_namespace = is_foreign},
+                 client.caller.pid,
+                 [this, id](const Resolution& resolution) { answer(id, resolution); });
 }
 
 void NssServer::answer(ClientId id, const Resolution& resolution) {
@@ -172,11 +175,14 @@ void NssServer::answer(ClientId id, const Resolution& resolution) {
     for (const std::string& name : resolution.host_names()) {
       writer.add_name(name);
     }
+  } else if (resolution.defers_to_saved_rules) {
+    writer.add_name(".");
   }
   writer.finish({.status = status_of(resolution.verdict)});
   const Instant now = context_.loop.now();
   // If the generation moved during the lookup, part of the answer may be from before.
-  const bool reusable = client.generation == generation_.current();
+  const bool reusable =
+      client.generation == generation_.current() && !resolution.defers_to_saved_rules;
   const PacketCache::Terms terms{resolution.expires, reusable ? resolution.reusable_until : now,
                                  generation_.current(), resolution.verdict};
   if (resolution.verdict == Verdict::kAddresses && !resolution.used_network) {

@@ -4,6 +4,7 @@
 #include "common/nss_wire.h"
 #include "daemon/server/acceptor.h"
 #include "daemon/server/control/monitors.h"
+#include "daemon/server/nss/race_guard.h"
 #include "daemon/server/packet_cache.h"
 #include "daemon/server/runtime_directory.h"
 #include "daemon/server/server_context.h"
@@ -20,7 +21,7 @@ class NssServer {
   struct Client {
     FileDescriptor socket;
     Quota::Share share;
-    UserId user;
+    ucred caller;
     Instant connected;
     Watch watch;    // only while the request has yet to come
     Bytes request;  // only if the reply may serve others too
@@ -40,6 +41,7 @@ class NssServer {
   const Generation& generation_;
   const Monitors& monitors_;
   PacketCache packets_;
+  RaceGuard races_;
   std::unordered_map<ClientId, Client> clients_;
   ClientId next_id_ = 0;
   std::array<std::uint8_t, nss_wire::kMaxRequestSize + 1> request_{};

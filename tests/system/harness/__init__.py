@@ -1,7 +1,7 @@
 """The parts that system tests are made of."""
 
 from .bind import Bind
-from .daemon import Daemon, FILE_HANDOFF, MAPPINGS, RUNTIME, Varlink, hipctl, mappings_file
+from .daemon import Daemon, FILE_HANDOFF, MAPPINGS, RUNTIME, STATE, Varlink, hipctl, mappings_file
 from .faulty_server import FaultyServer
 from .identities import Identity, made_up_identity, vector
 from .machine import (
@@ -28,6 +28,7 @@ __all__ = [
     "REMOTE",
     "REPOSITORY",
     "RUNTIME",
+    "STATE",
     "Service",
     "Varlink",
     "as_user",

@@ -9,6 +9,7 @@ from pathlib import Path
 from .machine import Service, run
 
 RUNTIME = Path("/run/hipresolved")
+STATE = Path("/var/lib/hipresolved")
 MAPPINGS = RUNTIME / "mappings.json"
 FILE_HANDOFF = f'[[handoff]]\ntype = "file"\nformat = "json"\npath = "{MAPPINGS}"\n'
 

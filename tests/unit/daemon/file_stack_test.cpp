@@ -23,7 +23,7 @@ class Files : public testing::Test {
   }
 
   void start(FileFormat format) {
-    stack = FileStack::create(clock, table, {format, path()}).value();
+    stack = std::make_unique<FileStack>(clock, table, FileSettings{format, path()});
     stack->start();
   }
 

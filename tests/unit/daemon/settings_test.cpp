@@ -74,5 +74,36 @@ TEST(Settings, AFileThatWasAskedForMustExist) {
   EXPECT_THAT(error_of(Settings::load("/dev/zero")), testing::HasSubstr("larger than the limit"));
 }
 
+TEST(Settings, NestingHasALimitThatStringsAndCommentsDoNotCountTowards) {
+  const auto repeated = [](const std::string& piece) {
+    std::string text;
+    for (int i = 0; i < 40'000; ++i) {
+      text += piece;
+    }
+    return text;
+  };
+  for (const std::string& deep :
+       {"[" + repeated("a.") + "a]", "[[" + repeated("'a' . ") + "a]]", repeated("a.") + "a = 1",
+        "a = {" + repeated("\"\\\"\".") + "a = 1}", "a = " + repeated("["),
+        "a = " + repeated("{a=")}) {
+    EXPECT_EQ(error_of(Settings::parse("x = '''\"''''\n" + deep, "f")),
+              "f:2: keys and brackets may be nested only 16 deep");
+  }
+  EXPECT_TRUE(Settings::parse(
+      "# " + repeated("[.") + "\n[policy.domains]\n'a.b.c.d.e.f.g.h.i.j.k.l.m.n.o.p.q' = 'off'",
+      "f"));
+}
+
+TEST(Settings, APinMayBeWrittenAsInAZoneFile) {
+  const Settings settings = Settings::load(TEST_DATA_DIR "/pin-in-hex.toml").value();
+  EXPECT_EQ(settings.resolver.policy.pins.at(name("db.example.com")).at(0).text(),
+            "2001:22:2a8f:3fe9:ef66:acb9:9a31:2009");
+}
+
+TEST(Settings, ALeadingDotIsNamed) {
+  EXPECT_THAT(error_of(Settings::load(TEST_DATA_DIR "/leading-dot.toml")),
+              testing::EndsWith("drop the leading dot: \"corp.example\""));
+}
+
 }  // namespace
 }  // namespace hipresolve

@@ -7,6 +7,7 @@ add_unit_test(resolver LIBRARIES hipresolve_resolver SOURCES
   lookup_test.cpp
   outcome_test.cpp
   policy_test.cpp
+  race_test.cpp
   reply_test.cpp
   scenario.cpp
   time_test.cpp)

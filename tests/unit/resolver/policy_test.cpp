@@ -182,5 +182,14 @@ TEST_F(Policies, ARuleUnderDotLocalHoldsButTheDefaultLeavesItAlone) {
   EXPECT_EQ(lookup("printer.local"), "no_opinion");
 }
 
+TEST_F(Policies, ANewPinWithdrawsTheMappingsOfAliasesToo) {
+  dns.cname("alias.example", "hip.corp.example");
+  lookup("alias.example");
+  pin("plain.example", kEcdsa);
+  EXPECT_EQ(table.size(), 1);
+  pin("hip.corp.example", kEcdsa);
+  EXPECT_EQ(table.size(), 0);
+}
+
 }  // namespace
 }  // namespace hipresolve
