@@ -8,6 +8,7 @@ add_library(hipresolve_common STATIC
   ip_address.cpp
   keyed_hash.cpp
   lsi_prefix.cpp
+  reverse_name.cpp
   text.cpp
   varlink_framing.cpp)
 target_link_libraries(hipresolve_common

@@ -55,6 +55,15 @@ bool equal_ignoring_case(std::string_view left, std::string_view right) {
   return std::ranges::equal(as_bytes(left), as_bytes(right), {}, ascii_lower, ascii_lower);
 }
 
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> pieces;
+  for (std::size_t end = 0; end != std::string_view::npos; text.remove_prefix(end + 1)) {
+    end = text.find(separator);
+    pieces.push_back(text.substr(0, end));
+  }
+  return pieces;
+}
+
 Result<std::string> decode_text(ByteView content) {
   auto decoded = without_byte_order_mark(as_text(content));
   if (!decoded) {

@@ -13,19 +13,25 @@ add_library(hipresolve_resolver STATIC
   handoff/lsi_registry.cpp
   handoff/mapping_table.cpp
   loop/scheduler.cpp
+  resolver/address_lookups.cpp
   resolver/answer.cpp
   resolver/cache.cpp
   resolver/candidate_lookup.cpp
   resolver/duty.cpp
+  resolver/fallback_log.cpp
   resolver/hand_off.cpp
   resolver/hip_wait.cpp
   resolver/inquiry.cpp
+  resolver/kept_names.cpp
+  resolver/known_hip_names.cpp
   resolver/locator_search.cpp
   resolver/lookup.cpp
   resolver/outcome.cpp
+  resolver/peer_memory.cpp
   resolver/plain_addresses.cpp
   resolver/policy.cpp
   resolver/querier.cpp
+  resolver/recent_peers.cpp
   resolver/refresher.cpp
   resolver/resolution.cpp
   resolver/resolver.cpp
@@ -51,6 +57,7 @@ add_library(hipresolve_system STATIC
   dns/transaction.cpp
   handoff/command_template.cpp
   handoff/configured_stacks.cpp
+  handoff/exec_ledger.cpp
   handoff/exec_stack.cpp
   handoff/file_formats.cpp
   handoff/file_stack.cpp
@@ -66,11 +73,14 @@ add_library(hipresolve_system STATIC
   settings/settings.cpp
   settings/toml_depth.cpp
   settings/toml_reader.cpp
+  state/journal.cpp
+  state/journal_format.cpp
+  state/journal_writer.cpp
   state/rules_file.cpp)
 target_link_libraries(hipresolve_system
   PUBLIC hipresolve_resolver hipresolve_posix PkgConfig::cares PkgConfig::systemd
          nlohmann_json::nlohmann_json
-  PRIVATE tomlplusplus::tomlplusplus)
+  PRIVATE tomlplusplus::tomlplusplus Threads::Threads)
 # Newer c-ares deprecates ares_send() in favour of calls that 1.18 lacks.
 target_compile_definitions(hipresolve_system PRIVATE CARES_NO_DEPRECATED)
 

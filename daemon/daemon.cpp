@@ -45,17 +45,21 @@ Daemon::Daemon(std::optional<std::string> settings_path, Result<Settings> settin
       generation_(directory_.path_of(kGenerationFileName)),
       state_directory_(make_state_directory()),
       rules_(loop_, state_directory_),
+      journal_(loop_, state_directory_),
       machine_(loop_, {.on_change = [this] { configure_resolver(); },
                        .on_resolved_reconfigured = [this] { on_network_change(); }}),
       network_(loop_, [this] { on_network_change(); }),
       dns_(loop_, statistics_),
-      table_(loop_, statistics_,
-             [this] {
-               generation_.advance();
-               housekeep_soon();
-             }),
-      stacks_(loop_, table_),
-      resolver_(loop_, dns_, table_, statistics_),
+      table_(
+          loop_, statistics_,
+          [this] {
+            generation_.advance();
+            housekeep_soon();
+          },
+          journal_),
+      stacks_(loop_, table_, journal_),
+      resolver_(loop_, dns_, table_, statistics_, journal_),
+      kept_names_(loop_, resolver_),
       control_methods_(server_context(connections_), table_, dns_, *this),
       nss_server_(server_context(connections_), generation_, control_methods_.monitors(),
                   directory_.listen_on(kNssSocketName, SOCK_SEQPACKET)),
@@ -81,6 +85,7 @@ Daemon::Daemon(std::optional<std::string> settings_path, Result<Settings> settin
 void Daemon::run() {
   spdlog::info("hipresolved {} is serving {}", HIPRESOLVE_VERSION, printable(runtime_directory()));
   report_status();
+  housekeep_soon();
   sd_notify(0, "READY=1");
   loop_.run();
   sd_notify(0, "STOPPING=1");
@@ -88,8 +93,14 @@ void Daemon::run() {
 }
 
 DaemonState Daemon::state() const {
-  DaemonState state{
-      resolver_, table_, dns_, stacks_, listener_.endpoints(), loop_.now() - started_};
+  DaemonState state{resolver_,
+                    table_,
+                    dns_,
+                    stacks_,
+                    listener_.endpoints(),
+                    loop_.now() - started_,
+                    kept_names_.statuses(),
+                    loop_.now()};
   const auto note = [&](std::string_view part, const Result<void>& status) {
     if (!status) {
       state.problems[part] = status.error();
@@ -98,13 +109,22 @@ DaemonState Daemon::state() const {
   note("settings", settings_status_);
   note("listener", listener_status_);
   note("rules", rules_.status());
+  note("state", journal_.status());
   return state;
 }
 
 std::size_t Daemon::flush(const std::optional<DomainName>& name) {
   generation_.advance();
   housekeep_soon();
+  kept_names_.look_again();
   return name ? resolver_.flush(*name) : resolver_.flush();
+}
+
+std::size_t Daemon::forget(const std::optional<DomainName>& name) {
+  const std::size_t forgotten = resolver_.forget(name);
+  journal_.compact_soon();
+  kept_names_.look_again();
+  return forgotten;
 }
 
 Result<void> Daemon::reload() {
@@ -203,6 +223,7 @@ void Daemon::configure_resolver() {
   }
   generation_.advance();
   resolver_.configure(std::move(lookup));
+  kept_names_.configure(settings_.kept_names);
 }
 
 void Daemon::on_network_change() {

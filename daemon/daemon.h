@@ -6,6 +6,7 @@
 #include "daemon/server/listener/dns_listener.h"
 #include "daemon/server/nss/nss_server.h"
 #include "daemon/settings/settings.h"
+#include "daemon/state/journal.h"
 #include "daemon/state/rules_file.h"
 
 namespace hipresolve {
@@ -21,6 +22,7 @@ class Daemon final : private DaemonControl {
  private:
   DaemonState state() const override;
   std::size_t flush(const std::optional<DomainName>& name) override;
+  std::size_t forget(const std::optional<DomainName>& name) override;
   Result<void> reload() override;
 
   Result<void> apply_if_sound(Settings settings);
@@ -49,6 +51,7 @@ class Daemon final : private DaemonControl {
   Generation generation_;
   std::string state_directory_;
   RulesFile rules_;
+  Journal journal_;
   Statistics statistics_;
   Quota connections_{limits::kConnectionsPerUser, limits::kConnections};
   Quota control_connections_{limits::kControlConnectionsPerUser, limits::kControlConnections};
@@ -58,6 +61,7 @@ class Daemon final : private DaemonControl {
   MappingTable table_;
   ConfiguredStacks stacks_;
   Resolver resolver_;
+  KeptNames kept_names_;
   ControlMethods control_methods_;
   NssServer nss_server_;
   ControlServer control_server_;

@@ -41,6 +41,7 @@ struct Statistics {
   std::map<std::string_view, Counts> queries;   // by type, then result
   std::map<std::string_view, Counts> handoffs;  // by kind of stack, then result
   Counts refusals;                              // by the limit that was reached
+  Counts fallbacks;                             // by cause
   LatencyHistogram latency;
 };
 

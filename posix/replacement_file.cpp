@@ -15,6 +15,14 @@ ReplacementFile::ReplacementFile(std::string path, mode_t mode)
   check(file_ && fchmod(file_.get(), mode) == 0);
 }
 
+ReplacementFile::ReplacementFile(std::string path, mode_t mode, const char* suffix)
+    : path_(std::move(path)),
+      temporary_path_(path_ + suffix),
+      file_(open(temporary_path_.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW,
+                 mode)) {
+  check(file_ && fchmod(file_.get(), mode) == 0);
+}
+
 ReplacementFile::~ReplacementFile() {
   if (file_) {
     unlink(temporary_path_.c_str());

@@ -13,6 +13,8 @@ namespace hipresolve {
 class ReplacementFile {
  public:
   ReplacementFile(std::string path, mode_t mode);
+  // For a folder that nobody else writes to.
+  ReplacementFile(std::string path, mode_t mode, const char* suffix);
   ReplacementFile(const ReplacementFile&) = delete;
   ReplacementFile& operator=(const ReplacementFile&) = delete;
   ~ReplacementFile();

@@ -15,6 +15,8 @@ std::string_view name_of(RecordType type) {
       return "AAAA";
     case RecordType::kHip:
       return "HIP";
+    case RecordType::kPtr:
+      return "PTR";
     default:
       return "other";
   }

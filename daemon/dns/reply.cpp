@@ -20,9 +20,15 @@ bool is_record_for(const ResourceRecord& record, const DomainName& owner, Record
   return record.type == type && record.record_class == kClassInternet && record.owner == owner;
 }
 
-bool has_fitting_size(const ResourceRecord& record) {
-  return (record.type != RecordType::kA || record.rdata.size() == 4) &&
-         (record.type != RecordType::kAaaa || record.rdata.size() == 16);
+// With a PTR's name unpacked. Nothing if it does not fit its type.
+std::optional<Bytes> data_of(const Message& message, const ResourceRecord& record) {
+  if (record.type == RecordType::kPtr) {
+    const auto name = message.name_in(record);
+    return name ? std::optional(Bytes(name->wire().begin(), name->wire().end())) : std::nullopt;
+  }
+  const bool fits = (record.type != RecordType::kA || record.rdata.size() == 4) &&
+                    (record.type != RecordType::kAaaa || record.rdata.size() == 16);
+  return fits ? std::optional(Bytes(record.rdata.begin(), record.rdata.end())) : std::nullopt;
 }
 
 // RFC 2308 section 5: the lesser of the SOA's TTL and its last field.
@@ -93,8 +99,11 @@ ReplyStatus read_records(const Message& message, Reply& reply) {
   }
   const bool exists = response_code_of(message.bytes) == ResponseCode::kNoError;
   for (const ResourceRecord& record : message.answers) {
-    if (exists && is_record_for(record, owner, message.question.type) && has_fitting_size(record)) {
-      reply.records.emplace_back(record.rdata.begin(), record.rdata.end());
+    if (!exists || !is_record_for(record, owner, message.question.type)) {
+      continue;
+    }
+    if (auto data = data_of(message, record)) {
+      reply.records.push_back(std::move(*data));
       reply.ttl = std::min(reply.ttl, sane_ttl(record.ttl));
     }
   }

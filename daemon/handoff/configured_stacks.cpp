@@ -20,8 +20,12 @@ Result<void> check_usable(const StackSettings& settings) {
   return {};
 }
 
-ConfiguredStacks::ConfiguredStacks(EventLoop& loop, MappingTable& table)
-    : loop_(loop), table_(table), retry_timer_(loop, [this] { start_usable(); }) {}
+ConfiguredStacks::ConfiguredStacks(EventLoop& loop, MappingTable& table, Store& store)
+    : loop_(loop),
+      table_(table),
+      store_(store),
+      saved_holdings_(store.take(ExecLedger::kKind)),
+      retry_timer_(loop, [this] { start_usable(); }) {}
 
 Result<void> ConfiguredStacks::check_new_files(const std::vector<StackSettings>& wanted) const {
   for (const StackSettings& settings : wanted) {
@@ -44,6 +48,9 @@ void ConfiguredStacks::configure(const std::vector<StackSettings>& wanted) {
   }
   // The old ones end first, since a new one may take over the same file.
   entries_ = std::move(entries);
+  for (const Store::Record& unclaimed : std::exchange(saved_holdings_, {})) {
+    store_.erase(ExecLedger::kKind, unclaimed.key);
+  }
   start_usable();
 }
 
@@ -52,7 +59,8 @@ std::unique_ptr<ConfiguredStack> ConfiguredStacks::create(const StackSettings& s
     return std::make_unique<FileStack>(loop_, table_, *file);
   }
   if (const auto* exec = std::get_if<ExecSettings>(&settings)) {
-    return std::make_unique<ExecStack>(loop_, table_, *exec);
+    return std::make_unique<ExecStack>(loop_, table_, *exec,
+                                       ExecLedger(loop_, store_, *exec, saved_holdings_));
   }
   return std::make_unique<OpenHipStack>(loop_, table_, std::get<OpenHipSettings>(settings));
 }

@@ -23,7 +23,7 @@ class ConfiguredStacks {
     std::string problem() const { return usable ? stack->problem() : usable.error(); }
   };
 
-  ConfiguredStacks(EventLoop& loop, MappingTable& table);
+  ConfiguredStacks(EventLoop& loop, MappingTable& table, Store& store);
 
   // For a reload, which can still be refused: a new file that cannot be written is likely a slip.
   Result<void> check_new_files(const std::vector<StackSettings>& wanted) const;
@@ -36,6 +36,8 @@ class ConfiguredStacks {
 
   EventLoop& loop_;
   MappingTable& table_;
+  Store& store_;
+  std::vector<Store::Record> saved_holdings_;  // until the first settings claim them
   std::vector<Entry> entries_;
   Timer retry_timer_;
 };

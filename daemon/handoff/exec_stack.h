@@ -6,7 +6,7 @@
 #include <list>
 #include <map>
 
-#include "daemon/handoff/command_template.h"
+#include "daemon/handoff/exec_ledger.h"
 #include "daemon/handoff/mapping_table.h"
 #include "daemon/handoff/stack_settings.h"
 #include "daemon/loop/child_process.h"
@@ -15,18 +15,19 @@ namespace hipresolve {
 
 class ExecStack final : public ConfiguredStack {
  public:
-  ExecStack(EventLoop& loop, MappingTable& table, ExecSettings settings);
+  ExecStack(EventLoop& loop, MappingTable& table, ExecSettings settings, ExecLedger ledger);
   ~ExecStack() override { table_.detach(*this); }
 
   std::string_view kind() const override { return "exec"; }
   std::string target() const override { return settings_.add.front(); }
-  void start() override { table_.attach(*this); }
+  void start() override;
   void apply(const Change& change, Acknowledge acknowledge) override;
 
  private:
   struct Job {
-    Change change;
+    std::optional<Change> change;
     Acknowledge acknowledge;
+    ExecLedger::Holding left_over;  // from the last run; what the change does not keep is removed
   };
   struct Step {
     Command command;
@@ -41,7 +42,9 @@ class ExecStack final : public ConfiguredStack {
   };
   using Lanes = std::map<std::string, Lane>;
 
-  std::list<Step> steps_for(const Change& change) const;
+  void enqueue(const std::string& peer, Job job);
+  void remove_expired_left_overs();
+  std::list<Step> steps_for(const Job& job) const;
   void make_ready(Lanes::iterator position);
   Lanes::iterator take_ready();
   void start_ready_lanes();
@@ -51,12 +54,14 @@ class ExecStack final : public ConfiguredStack {
   EventLoop& loop_;
   MappingTable& table_;
   ExecSettings settings_;
+  ExecLedger ledger_;
   Lanes lanes_;
   std::map<UserId, std::deque<Lanes::iterator>> ready_;
   UserId last_served_ = 0;
   std::size_t queued_ = 0;
   std::size_t running_ = 0;
   Timer start_timer_;
+  Timer left_over_timer_;
 };
 
 }  // namespace hipresolve

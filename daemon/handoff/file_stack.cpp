@@ -40,6 +40,13 @@ FileStack::~FileStack() {
   }
 }
 
+std::string FileStack::objection_to(const Mapping& mapping) const {
+  return syntax_.can_express(mapping)
+             ? ""
+             : fmt::format("the format of {} has no place for this key or these locators",
+                           printable(path_));
+}
+
 void FileStack::start() {
   started_ = true;
   keep_foreign_file();

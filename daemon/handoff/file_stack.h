@@ -18,6 +18,8 @@ class FileStack final : public ConfiguredStack {
 
   std::string_view kind() const override { return "file"; }
   std::string target() const override { return path_; }
+  bool is_file() const override { return true; }
+  std::string objection_to(const Mapping& mapping) const override;
   void start() override;
   void apply(const Change& change, Acknowledge acknowledge) override;
 

@@ -5,6 +5,21 @@
 #include "daemon/limits.h"
 
 namespace hipresolve {
+namespace {
+
+constexpr std::string_view kLsiKind = "lsi";
+
+}  // namespace
+
+LsiRegistry::LsiRegistry(Store& store) : store_(store) {
+  for (const Store::Record& record : store.take(kLsiKind)) {
+    const auto lsi = IpAddress::parse(record.key);
+    const auto hit = Hit::parse(record.value);
+    if (lsi && hit) {
+      owners_.emplace(lsi->low_bits(), *hit);
+    }
+  }
+}
 
 std::optional<IpAddress> LsiRegistry::assign(const Hit& hit) {
   const auto lsi = prefix_ ? prefix_->lsi_for(hit) : std::nullopt;
@@ -22,13 +37,27 @@ std::optional<IpAddress> LsiRegistry::assign(const Hit& hit) {
     spdlog::warn("{} LSIs are assigned, which is the limit", owners_.size());
     return std::nullopt;
   }
-  owners_.emplace(lsi->low_bits(), hit);
+  if (!first) {
+    owners_.emplace(lsi->low_bits(), hit);
+    store_.set(kLsiKind, lsi->text(), hit.text());
+  }
   return lsi;
 }
 
 std::optional<Hit> LsiRegistry::owner(const IpAddress& lsi) const {
-  const auto found = lsi.is_v4() ? owners_.find(lsi.low_bits()) : owners_.end();
+  const auto found =
+      prefix_ && prefix_->contains(lsi) ? owners_.find(lsi.low_bits()) : owners_.end();
   return found != owners_.end() ? std::optional(found->second) : std::nullopt;
+}
+
+void LsiRegistry::release_if(const std::function<bool(const Hit&)>& predicate) {
+  absl::erase_if(owners_, [&](const auto& owner) {
+    const bool goes = predicate(owner.second);
+    if (goes) {
+      store_.erase(kLsiKind, IpAddress::from_u32(owner.first).text());
+    }
+    return goes;
+  });
 }
 
 }  // namespace hipresolve

@@ -18,10 +18,11 @@ bool same_for_a_stack(const Mapping& left, const Mapping& right) {
 }  // namespace
 
 MappingTable::MappingTable(Scheduler& scheduler, Statistics& statistics,
-                           std::function<void()> on_answers_void)
+                           std::function<void()> on_answers_void, Store& store)
     : scheduler_(scheduler),
       statistics_(statistics),
       on_answers_void_(std::move(on_answers_void)),
+      lsis_(store),
       expiry_timer_(scheduler, [this] { withdraw_expired(); }),
       wake_timer_(scheduler, [this] {
         for (const auto& wake : std::exchange(woken_, {})) {
@@ -35,6 +36,9 @@ void MappingTable::attach(Stack& stack) {
     deliver(slot, stack, {Change::Kind::kAdd, slot.second.claims.winner()});
   }
   on_answers_void_();
+  if (on_attached_) {
+    on_attached_(stack);
+  }
 }
 
 void MappingTable::detach(Stack& stack) {
@@ -51,8 +55,14 @@ void MappingTable::detach(Stack& stack) {
 void MappingTable::set_lsi_prefix(const std::optional<LsiPrefix>& prefix) {
   if (prefix != lsis_.prefix()) {
     withdraw_if([](const Mapping&) { return true; });
-    lsis_ = LsiRegistry(prefix);
+    lsis_.set_prefix(prefix);
   }
+}
+
+bool MappingTable::is_in_lsi_range(const IpAddress& address) const {
+  return (lsi_prefix() && lsi_prefix()->contains(address)) ||
+         std::ranges::any_of(
+             stacks_, [&](const Stack* stack) { return stack->has_lsi_range_with(address); });
 }
 
 bool MappingTable::offer(const Mapping& mapping, UserId user) {
@@ -85,20 +95,36 @@ void MappingTable::hold(const Mapping& mapping) {
   }
 }
 
-MappingTable::Progress MappingTable::progress(const Mapping& mapping) const {
+MappingTable::Progress MappingTable::progress(const Mapping& mapping, bool but_subscribers) const {
   const auto position = entries_.find(key_of(mapping));
   if (position == entries_.end()) {
     return {};
   }
   Progress progress{.lsi = position->second.claims.winner()->lsi};
   for (const Delivery& delivery : position->second.deliveries) {
-    progress.taken = progress.taken || delivery.state == Delivery::State::kTaken;
-    progress.taken_by_all = progress.taken_by_all && delivery.state == Delivery::State::kTaken;
-    if (delivery.state == Delivery::State::kOpen) {
+    const bool taken = delivery.state == Delivery::State::kTaken;
+    progress.taken = progress.taken || taken;
+    progress.taken_by_a_process =
+        progress.taken_by_a_process || (taken && !delivery.stack->is_file());
+    progress.taken_by_all = progress.taken_by_all && taken;
+    if (delivery.state == Delivery::State::kOpen &&
+        !(but_subscribers && delivery.stack->is_subscriber())) {
       progress.waiting_since = std::max(progress.waiting_since, std::optional(delivery.since));
     }
   }
   return progress;
+}
+
+std::vector<const Stack*> MappingTable::takers_of(const Mapping& mapping) const {
+  std::vector<const Stack*> takers;
+  if (const auto position = entries_.find(key_of(mapping)); position != entries_.end()) {
+    for (const Delivery& delivery : position->second.deliveries) {
+      if (delivery.state == Delivery::State::kTaken) {
+        takers.push_back(delivery.stack);
+      }
+    }
+  }
+  return takers;
 }
 
 void MappingTable::await(const Mapping& mapping, std::function<void()> wake) {
@@ -112,8 +138,12 @@ void MappingTable::withdraw_if(const std::function<bool(const Mapping&)>& predic
   on_answers_void_();
 }
 
+std::optional<Hit> MappingTable::hit_of(const IpAddress& address) const {
+  return address.is_v4() ? lsis_.owner(address) : Hit::from_address(address);
+}
+
 SharedMapping MappingTable::find(const IpAddress& address) const {
-  const auto hit = address.is_v4() ? lsis_.owner(address) : Hit::from_address(address);
+  const auto hit = hit_of(address);
   const auto position = hit ? entries_.find(hit->address()) : entries_.end();
   return position != entries_.end() ? position->second.claims.winner() : nullptr;
 }

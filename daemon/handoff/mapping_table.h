@@ -19,23 +19,32 @@ class MappingTable {
   static constexpr Duration kGrace = 2s;
 
   struct Progress {
-    bool taken = false;  // by at least one stack
+    bool taken = false;               // by at least one stack
+    bool taken_by_a_process = false;  // and not by files alone
     bool taken_by_all = true;
     std::optional<Instant> waiting_since;  // when the latest change still open was sent
     std::optional<IpAddress> lsi;
   };
 
   // `on_answers_void` runs when answers already given may no longer hold.
-  MappingTable(Scheduler& scheduler, Statistics& statistics, std::function<void()> on_answers_void);
+  MappingTable(Scheduler& scheduler, Statistics& statistics, std::function<void()> on_answers_void,
+               Store& store = Store::none());
 
   // A new stack is told of every mapping.
   void attach(Stack& stack);
   void detach(Stack& stack);
   const std::vector<Stack*>& stacks() const { return stacks_; }
+  void set_on_attached(std::function<void(const Stack&)> observer) {
+    on_attached_ = std::move(observer);
+  }
 
   // Withdraws every mapping if the prefix differs.
   void set_lsi_prefix(const std::optional<LsiPrefix>& prefix);
   const std::optional<LsiPrefix>& lsi_prefix() const { return lsis_.prefix(); }
+  bool is_in_lsi_range(const IpAddress& address) const;
+  void release_lsis_if(const std::function<bool(const Hit&)>& predicate) {
+    lsis_.release_if(predicate);
+  }
   void set_observer(std::function<void(const Change&)> observer) {
     observer_ = std::move(observer);
   }
@@ -45,12 +54,15 @@ class MappingTable {
   bool offer(const Mapping& mapping, UserId user);
   // Counts the grace from now, if the mapping has expired already.
   void hold(const Mapping& mapping);
-  Progress progress(const Mapping& mapping) const;
+  // With `but_subscribers`, no wait for one of them counts.
+  Progress progress(const Mapping& mapping, bool but_subscribers = false) const;
+  std::vector<const Stack*> takers_of(const Mapping& mapping) const;
   // Calls `wake` from the event loop, once, when the progress may have changed.
   void await(const Mapping& mapping, std::function<void()> wake);
   void withdraw_if(const std::function<bool(const Mapping&)>& predicate);
 
   // By HIT or LSI.
+  std::optional<Hit> hit_of(const IpAddress& address) const;
   SharedMapping find(const IpAddress& address) const;
   std::vector<SharedMapping> snapshot() const;
   std::size_t size() const { return entries_.size(); }
@@ -95,6 +107,7 @@ class MappingTable {
   Statistics& statistics_;
   std::function<void()> on_answers_void_;
   std::function<void(const Change&)> observer_;
+  std::function<void(const Stack&)> on_attached_;
   std::vector<Stack*> stacks_;
   LsiRegistry lsis_;
   Quota quota_{limits::kMappingsPerUser, limits::kMappings};

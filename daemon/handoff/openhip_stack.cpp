@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <array>
 
 #include "daemon/dns/message.h"
@@ -16,11 +17,23 @@ constexpr std::size_t kLessonsAtOnce = 16;
 // Its DNS thread starts a few seconds after its interface.
 constexpr Duration kRepeatInterval = 250ms;
 constexpr int kMostRepeats = 40;
+constexpr int kRepeatsBeforeSuspicion = 3;
+constexpr const char* kOpenHipIsSilent =
+    "OpenHIP does not answer: is its DNS thread on, and its dns_server our listener?";
 
 // An LSI is OpenHIP's prefix plus the HIT's low 24 bits.
 bool confirms(const Message& reply, const Hit& hit) {
   return !reply.answers.empty() && reply.answers.front().rdata.size() == 4 &&
          std::ranges::equal(reply.answers.front().rdata.last(3), hit.bytes().last(3));
+}
+
+std::vector<IpAddress> addresses_of(const Mapping& mapping) {
+  std::vector<IpAddress> addresses;
+  addresses.reserve(mapping.locators.size());
+  for (const Locator& locator : mapping.locators) {
+    addresses.push_back(locator.address);
+  }
+  return addresses;
 }
 
 }  // namespace
@@ -50,10 +63,37 @@ void OpenHipStack::apply(const Change& change, Acknowledge acknowledge) {
   acknowledge(false);
 }
 
+// Servers behind it see their callers under its own LSI's /8.
+bool OpenHipStack::has_lsi_range_with(const IpAddress& address) const {
+  return address.is_v4() && address.bytes().front() == own_lsi_.bytes().front();
+}
+
+std::string OpenHipStack::objection_to(const Mapping& mapping) const {
+  if (mapping.identity && !openhip_can_use(mapping.identity->key)) {
+    return fmt::format("OpenHIP cannot take an {} key", name_of(mapping.identity->key.algorithm()));
+  }
+  const Taught* taught = taught_.find(mapping.name);
+  if (taught == nullptr) {
+    return {};
+  }
+  if (taught->hit != mapping.hit()) {
+    return "OpenHIP holds another key for this name, and keeps it until it restarts";
+  }
+  const std::vector<IpAddress> present = addresses_of(mapping);
+  const auto stale = std::ranges::find_if(taught->locators, [&](const IpAddress& locator) {
+    return std::ranges::count(present, locator) == 0;
+  });
+  return stale == taught->locators.end()
+             ? ""
+             : fmt::format("OpenHIP holds the older locator {}, and keeps it until it restarts",
+                           stale->text());
+}
+
 void OpenHipStack::reconnect() {
   table_.detach(*this);
   waiting_.clear();
   unanswered_.clear();
+  taught_.shrink_to(0);
   watch_ = {};
   if (!monitor_.is_local()) {
     problem_ =
@@ -96,12 +136,14 @@ void OpenHipStack::send_waiting() {
 void OpenHipStack::repeat_unanswered() {
   for (auto position = unanswered_.begin(); position != unanswered_.end();) {
     Lesson& lesson = position->second;
+    if (lesson.sent >= kRepeatsBeforeSuspicion) {
+      problem_ = kOpenHipIsSilent;
+    }
     if (lesson.sent <= kMostRepeats) {
       send(lesson);
       ++position;
     } else {
-      spdlog::warn(
-          "OpenHIP does not answer: is its DNS thread on, and its dns_server our listener?");
+      spdlog::warn("{}", kOpenHipIsSilent);
       lesson.acknowledge(false);
       position = unanswered_.erase(position);
     }
@@ -125,9 +167,17 @@ void OpenHipStack::receive() {
   if (position == unanswered_.end() || reply->question.name != position->second.proxy_name) {
     return;
   }
-  const bool taken = confirms(*reply, position->second.mapping->hit());
+  const Mapping& mapping = *position->second.mapping;
+  const bool taken = confirms(*reply, mapping.hit());
+  problem_ = reply->answers.empty() && !taken
+                 ? "OpenHIP finds no HIP record: is its dns_server our listener?"
+                 : "";
   if (!taken) {
     spdlog::warn("OpenHIP did not take an identity; it keeps one for each name until it restarts");
+  }
+  if (!reply->answers.empty() && taught_.find(mapping.name) == nullptr) {
+    taught_.use(mapping.name) = taken ? Taught{mapping.hit(), addresses_of(mapping)} : Taught();
+    taught_.shrink_to(limits::kMappings);
   }
   position->second.acknowledge(taken);
   unanswered_.erase(position);

@@ -9,6 +9,7 @@
 #include "daemon/handoff/mapping_table.h"
 #include "daemon/handoff/stack_settings.h"
 #include "daemon/loop/address_monitor.h"
+#include "daemon/lru_map.h"
 
 namespace hipresolve {
 
@@ -21,6 +22,9 @@ class OpenHipStack final : public ConfiguredStack {
   std::string target() const override { return own_lsi_.text(); }
   void start() override { reconnect(); }
   void apply(const Change& change, Acknowledge acknowledge) override;
+  bool wants_recent_peers() const override { return true; }
+  bool has_lsi_range_with(const IpAddress& address) const override;
+  std::string objection_to(const Mapping& mapping) const override;
 
  private:
   struct Lesson {
@@ -29,6 +33,12 @@ class OpenHipStack final : public ConfiguredStack {
     DomainName proxy_name;
     Bytes query;
     int sent = 0;
+  };
+
+  // What it was first told of a name, which it keeps until it restarts.
+  struct Taught {
+    std::optional<Hit> hit;  // nothing for one that an earlier run taught it
+    std::vector<IpAddress> locators;
   };
 
   void reconnect();
@@ -46,6 +56,7 @@ class OpenHipStack final : public ConfiguredStack {
   Watch watch_;
   std::deque<Lesson> waiting_;
   std::map<std::uint16_t, Lesson> unanswered_;  // by query ID
+  LruMap<DomainName, Taught> taught_;
   std::uint16_t next_id_ = 0;
   Timer repeat_timer_;
 };

@@ -38,6 +38,15 @@ class Stack {
   virtual std::string target() const = 0;
   // Must not block, attach or detach. It may acknowledge at once.
   virtual void apply(const Change& change, Acknowledge acknowledge) = 0;
+
+  // Whether it starts empty, and cannot ask for the peers that programs still hold.
+  virtual bool wants_recent_peers() const { return false; }
+  virtual bool is_file() const { return false; }
+  virtual bool is_subscriber() const { return false; }
+  // Whether it gives out LSIs of its own from a range that has this address.
+  virtual bool has_lsi_range_with(const IpAddress& /*address*/) const { return false; }
+  // Why it will not act on the mapping as it stands; empty if it will, or if nobody can tell.
+  virtual std::string objection_to(const Mapping& /*mapping*/) const { return {}; }
 };
 
 // A stack from the settings file. Making one has no effect yet.

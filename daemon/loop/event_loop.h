@@ -1,4 +1,4 @@
-// The daemon's one thread: sd-event, behind handles that unregister themselves.
+// The thread that does all but save state: sd-event, behind handles that unregister themselves.
 #pragma once
 
 #include <sys/epoll.h>
@@ -41,6 +41,9 @@ class EventLoop final : public Scheduler {
   ~EventLoop() override;
 
   Instant now() const override;
+  WallTime wall_time() const override {
+    return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+  }
 
   // Each gives an empty Watch if the kernel refuses. The callback's argument is the epoll events,
   // the signal's number, and 0 if the child exited with status 0.

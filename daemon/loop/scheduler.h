@@ -13,6 +13,7 @@ using namespace std::chrono_literals;
 struct BootClock {};  // CLOCK_BOOTTIME, which keeps counting through a suspend
 using Duration = std::chrono::microseconds;
 using Instant = std::chrono::time_point<BootClock, Duration>;
+using WallTime = std::chrono::sys_seconds;  // only for what must outlast a reboot
 
 // Rounded down, and never negative.
 template <typename Unit>
@@ -30,6 +31,7 @@ class Scheduler {
   virtual ~Scheduler() = default;
 
   virtual Instant now() const = 0;
+  virtual WallTime wall_time() const = 0;
 
  protected:
   std::optional<Instant> next_deadline() const;

@@ -93,6 +93,15 @@ std::vector<IpAddress> addresses_in(const std::vector<Bytes>& records) {
   return addresses;
 }
 
+std::vector<DomainName> pointers_in(std::span<const Bytes> records) {
+  std::vector<DomainName> names;
+  for (const Bytes& rdata : records.first(std::min(records.size(), limits::kPointersPerHit))) {
+    ByteReader reader(rdata);
+    names.push_back(DomainName::read(reader).value());
+  }
+  return names;
+}
+
 }  // namespace
 
 Answer::Answer(const Question& question, const Reply& reply, HipVersion version, Instant now,
@@ -109,6 +118,8 @@ Answer::Answer(const Question& question, const Reply& reply, HipVersion version,
   } else if (question.type == RecordType::kHip) {
     const DomainName& owner = reply.aliases.empty() ? question.name : reply.aliases.back();
     records_ = verify_records(reply.records, owner, version, extras.remarks);
+  } else if (question.type == RecordType::kPtr) {
+    records_ = pointers_in(reply.records);
   } else {
     records_ = addresses_in(reply.records);
   }
@@ -125,6 +136,11 @@ Answer::Answer(ReplyStatus failure, Instant now, Duration lifetime)
 std::span<const IpAddress> Answer::addresses() const {
   const auto* addresses = std::get_if<Addresses>(&records_);
   return addresses != nullptr ? *addresses : std::span<const IpAddress>();
+}
+
+std::span<const DomainName> Answer::pointers() const {
+  const auto* pointers = std::get_if<Pointers>(&records_);
+  return pointers != nullptr ? *pointers : std::span<const DomainName>();
 }
 
 SharedSoa Answer::soa() const {
@@ -147,8 +163,8 @@ std::span<const std::string> Answer::remarks() const {
 
 std::size_t Answer::footprint() const {
   constexpr std::size_t kAllocationOverhead = 32;
-  std::size_t bytes =
-      sizeof *this + kAllocationOverhead + addresses().size_bytes() + footprint_of(aliases());
+  std::size_t bytes = sizeof *this + kAllocationOverhead + addresses().size_bytes() +
+                      footprint_of(aliases()) + footprint_of(pointers());
   for (const auto& identity : identities()) {
     bytes += sizeof *identity + 2 * kAllocationOverhead + identity->key.key().size() +
              footprint_of(identity->rendezvous_servers);

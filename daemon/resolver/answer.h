@@ -24,6 +24,7 @@ class Answer {
   Instant half_life() const { return expires() - Duration(lifetime_) / 2; }
   Instant expires() const { return expires_; }
   std::span<const IpAddress> addresses() const;
+  std::span<const DomainName> pointers() const;
   SharedSoa soa() const;
   std::span<const SharedIdentity> identities() const;  // ordered by HIT
   std::span<const DomainName> aliases() const;
@@ -42,6 +43,7 @@ class Answer {
   using Milliseconds = std::chrono::duration<std::uint32_t, std::milli>;
   using Addresses = std::vector<IpAddress>;
   using Identities = std::vector<SharedIdentity>;
+  using Pointers = std::vector<DomainName>;
   // Apart, because most answers have neither.
   struct Extras {
     std::vector<DomainName> aliases;
@@ -51,7 +53,7 @@ class Answer {
   // Kept small: the cache holds three answers for each name.
   Milliseconds lifetime_;
   Instant expires_;
-  std::variant<Addresses, Identities, SharedSoa> records_;
+  std::variant<Addresses, Identities, Pointers, SharedSoa> records_;
   std::unique_ptr<const Extras> extras_;
 };
 

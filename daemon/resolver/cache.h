@@ -20,7 +20,7 @@ class Cache {
   Cache(const Cache&) = delete;
   Cache& operator=(const Cache&) = delete;
 
-  // For HIP, A and AAAA. Never an expired answer.
+  // For HIP, A, AAAA and PTR. Never an expired answer.
   SharedAnswer find(const Question& question, Instant now);
   // A failure does not displace a live answer.
   void store(const Question& question, SharedAnswer answer, Instant now);
@@ -37,7 +37,8 @@ class Cache {
   std::size_t bytes() const { return bytes_; }
 
  private:
-  static constexpr std::array kTypes{RecordType::kHip, RecordType::kA, RecordType::kAaaa};
+  static constexpr std::array kTypes{RecordType::kHip, RecordType::kA, RecordType::kAaaa,
+                                     RecordType::kPtr};
 
   struct Node;
   using Slot = std::pair<const DomainName, Node>;

@@ -83,7 +83,7 @@ Task<> CandidateLookup::ask_for_hip() {
 }
 
 Task<> CandidateLookup::find_locators() {
-  const bool needed = !request_.is_connecting() || caller_can_use_hip();
+  const bool needed = request_.purpose >= Request::Purpose::kMapping || caller_can_use_hip();
   const DomainName& owner = result_.aliases.empty() ? result_.name : result_.aliases.back();
   const bool parallel = settings_.query_order == QueryOrder::kParallel;
   LocatorSearch locators(inquiry_, result_.peers, owner, parallel ? result_.name : owner);
@@ -122,7 +122,7 @@ Task<> CandidateLookup::hand_off_to_stacks() {
       stable_ = stable_ && !peer.is_reachable();
       continue;
     }
-    facts_.reach = Reach::kTaken;
+    facts_.reach = std::max(facts_.reach, peer.is_only_in_files ? Reach::kInFile : Reach::kTaken);
     if (request_.family != AddressFamily::kV4) {
       result_.addresses.push_back(peer.mapping.hit().address());
     } else if (peer.mapping.lsi) {
@@ -242,6 +242,7 @@ void CandidateLookup::apply_rules_of(std::span<const DomainName> aliases) {
 CandidateLookup::Miss CandidateLookup::conclude(const Outcome& outcome) {
   result_.verdict = outcome.verdict;
   result_.reason = outcome.reason;
+  result_.fallback = request_.is_connecting() ? outcome.fallback : std::nullopt;
   result_.plain_is_allowed = outcome.is_the_dns_word && !facts_.required;
   if (!is_found(outcome.verdict)) {
     result_.addresses.clear();

@@ -8,7 +8,9 @@ namespace {
 // Until when the stacks may still take the mapping. Counted from the change, so that one hung
 // stack does not delay lookup after lookup.
 Instant open_until(const LookupContext& context, const Peer& peer) {
-  const auto since = context.table.progress(peer.mapping).waiting_since;
+  // A subscriber may be the one who asks, and unable to acknowledge until it has the reply.
+  const bool but_subscribers = context.request.purpose == Request::Purpose::kMapping;
+  const auto since = context.table.progress(peer.mapping, but_subscribers).waiting_since;
   return since && peer.is_reachable() ? *since + context.settings.handoff_wait : Instant::min();
 }
 
@@ -42,6 +44,7 @@ Task<bool> hand_off(LookupContext& context, std::vector<Peer>& peers) {
   for (Peer& peer : peers) {
     const MappingTable::Progress progress = table.progress(peer.mapping);
     peer.taken = progress.taken && peer.is_reachable();
+    peer.is_only_in_files = !progress.taken_by_a_process;
     if (!progress.taken_by_all) {
       inquiry.reuse_only_briefly();
     }

@@ -1,37 +1,29 @@
 // The names whose last real answer had a HIP record. Kept apart from the cache, so that neither
-// expiry, eviction nor a flush lets a later failure downgrade them.
+// expiry, eviction, a flush nor a restart lets a later failure downgrade them.
 #pragma once
 
-#include <absl/container/flat_hash_set.h>
+#include <variant>
 
 #include "common/domain_name.h"
-#include "daemon/limits.h"
+#include "daemon/lru_map.h"
+#include "daemon/state/store.h"
 
 namespace hipresolve {
 
 class KnownHipNames {
  public:
-  bool contains(const DomainName& name) const {
-    const std::uint64_t hash = keyed_hash(name.wire());
-    return recent_.contains(hash) || earlier_.contains(hash);
-  }
+  explicit KnownHipNames(Store& store);
 
-  // When full, forgets the names that have gone unseen for longest.
-  void insert(const DomainName& name) {
-    if (recent_.size() >= limits::kKnownHipNames / 2) {
-      earlier_ = std::exchange(recent_, {});
-    }
-    recent_.insert(keyed_hash(name.wire()));
-  }
-
-  void erase(const DomainName& name) {
-    recent_.erase(keyed_hash(name.wire()));
-    earlier_.erase(keyed_hash(name.wire()));
-  }
+  bool empty() const { return names_.size() == 0; }
+  bool contains(const DomainName& name) const { return !empty() && names_.find(name) != nullptr; }
+  // When full, forgets the name that has gone unseen for longest.
+  void insert(const DomainName& name);
+  bool erase(const DomainName& name);
+  std::vector<DomainName> all() const;
 
  private:
-  absl::flat_hash_set<std::uint64_t> recent_;
-  absl::flat_hash_set<std::uint64_t> earlier_;
+  Store& store_;
+  LruMap<DomainName, std::monostate> names_;
 };
 
 }  // namespace hipresolve

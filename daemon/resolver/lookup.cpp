@@ -80,6 +80,9 @@ Task<> Lookup::run(Freshness freshness) {
     }
   }
   inquiry_.note("result: {}, because {}", name_of(result_.verdict), result_.reason);
+  if (typed && !duty_.asks_for_hip && duty_.kind != Duty::Kind::kStandAside) {
+    notice_lost_peer(*typed);
+  }
   result_.may_lose_race_to_hit =
       met_identity_ && request_.family == AddressFamily::kV4 && duty_.asks_for_hip &&
       (result_.verdict == Verdict::kAddresses || result_.verdict == Verdict::kNoOpinion);
@@ -94,7 +97,8 @@ Task<> Lookup::search(const DomainName& typed) {
     co_return;
   }
   // Stacks and hipctl find identities with no stack connected.
-  const bool with_hip = duty_.asks_for_hip || request_.explain || !request_.is_connecting();
+  const bool with_hip =
+      duty_.asks_for_hip || request_.explain || request_.purpose >= Request::Purpose::kMapping;
   const bool passing = request_.may_pass && passes_ordinary_names() && !guarded_;
   SearchWalk walk(typed);
   bool met_required = false;
@@ -206,7 +210,7 @@ void Lookup::choose_who_answers(Ending ending) {
 
 // A stack's own resolv.conf may name the stack itself, so its lookups stay with us.
 bool Lookup::passes_ordinary_names() const {
-  return duty_.kind == Duty::Kind::kPass && request_.is_connecting();
+  return duty_.kind == Duty::Kind::kPass && request_.purpose < Request::Purpose::kMapping;
 }
 
 void Lookup::pass(std::string_view reason) {
@@ -214,6 +218,23 @@ void Lookup::pass(std::string_view reason) {
   result_.answerer_reason = reason;
   result_.passed = result_.plain_is_allowed = true;
   result_.addresses.clear();
+}
+
+// With no stack HIP is not asked for, so only memory can tell that a peer is now reached in clear.
+void Lookup::notice_lost_peer(const DomainName& typed) {
+  if (!result_.plain_is_allowed || result_.is_miss || !request_.is_connecting() ||
+      !context_.querier.knows_any_identity()) {
+    return;
+  }
+  for (const auto& [candidate, rule] : plan_steps(typed)) {
+    const bool may_be_meant = result_.name.is_root() || result_.name == candidate.name;
+    if (may_be_meant && rule.policy != Policy::kOff &&
+        context_.querier.has_had_identity(candidate.name)) {
+      result_.name = candidate.name;
+      result_.fallback = Fallback::kNoStack;
+      return;
+    }
+  }
 }
 
 void Lookup::conclude(Verdict verdict, std::string_view reason) {
@@ -234,6 +255,9 @@ void Lookup::set_lifetimes() {
     result_.reusable_until =
         std::min(inquiry_.reuse_limit(),
                  now < shortest.half_life() ? shortest.half_life() : shortest.expires);
+  }
+  if (result_.fallback) {
+    result_.reusable_until = now;  // so that each is counted
   }
 }
 

@@ -39,6 +39,7 @@ class Lookup {
   void choose_who_answers(Ending ending);
   bool passes_ordinary_names() const;
   void pass(std::string_view reason);
+  void notice_lost_peer(const DomainName& typed);
   void conclude(Verdict verdict, std::string_view reason);
   void set_lifetimes();
 

@@ -10,6 +10,10 @@ constexpr Outcome kNothingSent{Verdict::kTryAgain, "no query could be sent"};
 constexpr Outcome kNoUsableRecord{Verdict::kNotFound,
                                   "the policy is require, and no HIP record is usable"};
 
+bool wants_no_addresses(const Facts& facts) {
+  return facts.purpose == Purpose::kIdentities || facts.purpose == Purpose::kMapping;
+}
+
 Outcome search_on(ReplyStatus miss) { return {.miss = miss, .is_the_dns_word = true}; }
 
 Outcome dns_says(Verdict verdict, std::string_view reason) {
@@ -57,8 +61,10 @@ Decision without_identity(const Facts& facts) {
   if (facts.records == HipRecords::kNoSuchName) {
     return search_on(ReplyStatus::kNoSuchName);
   }
-  if (facts.purpose == Purpose::kIdentities) {
-    return search_on(denial_in_doubt ? ReplyStatus::kNoSuchName : ReplyStatus::kNoData);
+  if (wants_no_addresses(facts)) {
+    Outcome miss = search_on(denial_in_doubt ? ReplyStatus::kNoSuchName : ReplyStatus::kNoData);
+    miss.reason = "the name has no usable HIP record";
+    return miss;
   }
   // Further up the search list, the addresses must show whether the program means this name.
   if (facts.required && facts.surely_meant && !denial_in_doubt && !facts.plain) {
@@ -78,40 +84,56 @@ Decision without_identity(const Facts& facts) {
   return fallback;
 }
 
-// The name has an identity, which this caller cannot use now.
-Decision identity_unused(const Facts& facts, std::string_view reason) {
-  const bool never = facts.family == AddressFamily::kV4 && !facts.lsis_are_on;
-  if (never) {
-    reason = "the caller wants IPv4, and LSIs are off";
+Decision fall_back(const Facts& facts, Fallback cause, std::string_view reason) {
+  Decision decision = plain(facts, reason);
+  if (decision) {
+    decision->reason = reason;
+    decision->fallback =
+        decision->verdict == Verdict::kAddresses ? std::optional(cause) : std::nullopt;
   }
+  return decision;
+}
+
+// The name has an identity, which this caller cannot use now.
+Decision identity_unused(const Facts& facts, Fallback cause) {
+  const bool never = facts.family == AddressFamily::kV4 && !facts.lsis_are_on;
+  const std::string_view reason =
+      never ? "the caller wants IPv4, and LSIs are off" : describe(cause);
   if (facts.required && !facts.plain) {
     return Outcome{never ? Verdict::kNoData : Verdict::kTryAgain, reason};
   }
-  Decision fallback = plain(facts, reason);
-  if (fallback) {
-    fallback->reason = reason;
-  }
-  return fallback;
+  return fall_back(facts, never ? Fallback::kIpv4Only : cause, reason);
 }
 
 Decision identity_taken(const Facts& facts) {
   if (facts.has_address_for_caller) {
     return Outcome{facts.family == AddressFamily::kV4 ? Verdict::kLsis : Verdict::kHits,
-                   "a HIP stack took the mapping"};
+                   facts.reach == Reach::kInFile ? "the mapping was written to a file"
+                                                 : "a HIP stack took the mapping"};
   }
   if (facts.required || facts.purpose == Purpose::kConnectByDns) {
     return Outcome{Verdict::kNoData, "the host is reached by its HIT, and has no LSI"};
   }
-  return plain(facts, "the caller wants IPv4, and the identity has no LSI");
+  return fall_back(facts, Fallback::kIpv4Only, describe(Fallback::kIpv4Only));
+}
+
+Decision identity_unreachable(const Facts& facts) {
+  if (facts.required) {
+    return Outcome{Verdict::kNoData, "the policy is require, and the host has no locator"};
+  }
+  const std::string_view reason = describe(Fallback::kNoLocator);
+  return wants_no_addresses(facts) ? Outcome{Verdict::kNoData, reason}
+                                   : fall_back(facts, Fallback::kNoLocator, reason);
 }
 
 Decision with_identity(const Facts& facts) {
-  if (facts.purpose == Purpose::kIdentities) {
+  if (facts.purpose == Purpose::kIdentities ||
+      (facts.purpose == Purpose::kMapping && facts.reach >= Reach::kNotTaken)) {
     return Outcome{Verdict::kIdentities, "the name has a HIP record"};
   }
   switch (facts.reach) {
     case Reach::kNotTried:
-      return identity_unused(facts, "no HIP stack is connected");
+      return identity_unused(facts, Fallback::kNoStack);
     case Reach::kLent:
       return search_on(ReplyStatus::kNoData);
     case Reach::kPerhapsLent:
@@ -119,16 +141,14 @@ Decision with_identity(const Facts& facts) {
     case Reach::kLocatorsFailed:
       return Outcome{Verdict::kTryAgain, "the queries for the host's locators failed"};
     case Reach::kNoLocator:
-      return facts.required
-                 ? Outcome{Verdict::kNoData, "the policy is require, and the host has no locator"}
-                 : plain(facts, "no HIP record has a locator");
+      return identity_unreachable(facts);
     case Reach::kLocated:
       return Outcome{facts.has_address_for_caller ? Verdict::kLocators : Verdict::kNoData,
                      "the caller asked for locators"};
     case Reach::kTableFull:
       return Outcome{Verdict::kTryAgain, "the table of mappings is full"};
     case Reach::kNotTaken:
-      return identity_unused(facts, "no HIP stack took the mapping");
+      return identity_unused(facts, Fallback::kNotTaken);
     default:
       return identity_taken(facts);
   }
@@ -138,7 +158,7 @@ Decision with_identity(const Facts& facts) {
 
 // Under `dnssec = "require"` a failure may be the validator refusing a forged record.
 bool must_hear_from_hip(const Facts& facts) {
-  return facts.required || facts.had_identity || facts.purpose == Purpose::kIdentities ||
+  return facts.required || facts.had_identity || wants_no_addresses(facts) ||
          facts.dnssec_is_required;
 }
 

@@ -28,6 +28,7 @@ enum class Reach : std::uint8_t {
   kLocated,
   kTableFull,
   kNotTaken,
+  kInFile,  // which shows nothing about any stack
   kTaken,
 };
 
@@ -68,6 +69,7 @@ struct Outcome {
   std::string_view reason;
   std::optional<ReplyStatus> miss;  // if set, there is no verdict, and the search goes on
   bool is_the_dns_word = false;     // and not a refusal or a HIT of ours
+  std::optional<Fallback> fallback;
 };
 
 // Whether no answer may be given before the HIP query has one.

@@ -22,8 +22,11 @@ Reply join_chain(Reply earlier, Reply later) {
 
 }  // namespace
 
-Querier::Querier(Scheduler& scheduler, Upstream& upstream)
-    : scheduler_(scheduler), upstream_(upstream), sweep_timer_(scheduler, [this] { sweep(); }) {}
+Querier::Querier(Scheduler& scheduler, Upstream& upstream, KnownHipNames& known)
+    : scheduler_(scheduler),
+      upstream_(upstream),
+      known_(known),
+      sweep_timer_(scheduler, [this] { sweep(); }) {}
 
 void Querier::configure(const ResolverSettings& settings) {
   if (settings.hip_version != hip_version_ || settings.query_order != query_order_ ||

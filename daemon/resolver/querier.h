@@ -22,7 +22,7 @@ enum class Freshness { kLive, kFirstHalfOfLife };
 
 class Querier {
  public:
-  Querier(Scheduler& scheduler, Upstream& upstream);
+  Querier(Scheduler& scheduler, Upstream& upstream, KnownHipNames& known);
 
   void configure(const ResolverSettings& settings);
 
@@ -34,6 +34,7 @@ class Querier {
 
   // For a name whose addresses resolve while its HIP query does not (RFC 9520).
   SharedAnswer remember_hip_trouble(const DomainName& name, ReplyStatus status);
+  bool knows_any_identity() const { return !known_.empty(); }
   bool has_had_identity(const DomainName& name) const { return known_.contains(name); }
 
   // Replies to queries sent before a flush are not cached.
@@ -53,12 +54,12 @@ class Querier {
 
   Scheduler& scheduler_;
   Upstream& upstream_;
+  KnownHipNames& known_;
   HipVersion hip_version_ = HipVersion::kV2;
   QueryOrder query_order_ = QueryOrder::kHipFirst;
   bool require_dnssec_ = false;
   bool behind_local_resolver_ = false;
   Cache cache_{0};
-  KnownHipNames known_;
   std::unordered_map<Question, SharedFlight> flights_;
   std::array<SharedSoa, 64> recent_soas_;
   Timer sweep_timer_;

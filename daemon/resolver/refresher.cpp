@@ -9,12 +9,11 @@ namespace {
 
 constexpr std::size_t kConcurrentRefreshes = 64;
 
-// A tenth of the TTL, and time enough for a few round trips.
+}  // namespace
+
 Duration lead_time(const Lifetime& lifetime) {
   return std::clamp<Duration>((lifetime.expires - lifetime.received) / 10, 400ms, 10s);
 }
-
-}  // namespace
 
 Refresher::Refresher(Scheduler& scheduler, Repeat repeat)
     : scheduler_(scheduler),
@@ -67,15 +66,10 @@ void Refresher::start_some() {
     auto [name, family, purpose] = std::move(due_.front());
     due_.pop_front();
     ++running_;
-    repeat_({.name = std::move(name),
-             .family = family,
-             .purpose = purpose,
-             .user = kRefreshUser,
-             .in_background = true},
-            [this] {
-              --running_;
-              start_timer_.start_after(0us);
-            });
+    repeat_({std::move(name), family, purpose}, [this] {
+      --running_;
+      start_timer_.start_after(0us);
+    });
   }
 }
 

@@ -9,6 +9,9 @@
 
 namespace hipresolve {
 
+// How long before it expires a record is renewed: a tenth of the TTL, and a few round trips.
+Duration lead_time(const Lifetime& lifetime);
+
 class Refresher {
  public:
   // Runs the lookup with fresh records, and calls the second argument when it is over.

@@ -17,6 +17,8 @@ struct Request {
     kConnect,
     // One of the A and AAAA queries that a DNS client races: no plain address beside a HIT.
     kConnectByDns,
+    // Renews the name's mappings, with or without a stack. Its verdict is kIdentities.
+    kMapping,
     // Stacks ask these in the middle of a hand-off, so they neither start nor wait for one.
     kLocators,
     kIdentities,
@@ -31,7 +33,7 @@ struct Request {
   bool from_other_namespace = false;
   bool in_background = false;  // the daemon's own, so neither counted nor shown
 
-  bool is_connecting() const { return purpose <= Purpose::kConnectByDns; }
+  bool is_connecting() const { return purpose <= Purpose::kMapping; }
 };
 
 enum class Verdict : std::uint8_t {
@@ -51,9 +53,16 @@ enum class Verdict : std::uint8_t {
 constexpr bool is_found(Verdict verdict) { return verdict < Verdict::kNotFound; }
 std::string_view name_of(Verdict verdict);
 
+// Why a program got plain addresses for a name that has an identity.
+enum class Fallback : std::uint8_t { kNoStack, kNotTaken, kNoLocator, kIpv4Only };
+
+std::string_view name_of(Fallback cause);
+std::string_view describe(Fallback cause);
+
 struct Peer {
   Mapping mapping;
   bool taken = false;
+  bool is_only_in_files = false;
 
   bool is_reachable() const { return !mapping.locators.empty(); }
 };
@@ -79,6 +88,7 @@ struct Resolution {
   bool is_miss = false;               // the DNS has nothing, as opposed to a refusal of ours
   bool may_lose_race_to_hit = false;  // plain IPv4, where a lookup for IPv6 might give a HIT
   bool defers_to_saved_rules = false;
+  std::optional<Fallback> fallback;
   bool passed = false;  // programs get the next module's answer
   std::string_view answerer_reason = "only hipresolve knows what HIP allows for the name";
 

@@ -1,5 +1,7 @@
 #include "daemon/resolver/resolver.h"
 
+#include <unordered_set>
+
 namespace hipresolve {
 
 struct Resolver::Job {
@@ -12,21 +14,32 @@ struct Resolver::Job {
 };
 
 Resolver::Resolver(Scheduler& scheduler, Upstream& upstream, MappingTable& table,
-                   Statistics& statistics)
+                   Statistics& statistics, Store& store)
     : scheduler_(scheduler),
       table_(table),
       statistics_(statistics),
       settings_(std::make_shared<ResolverSettings>()),
-      querier_(scheduler, upstream),
+      known_(store),
+      memory_(scheduler, store, {limits::kRememberedHitsPerUser, limits::kRememberedHits}),
+      querier_(scheduler, upstream, known_),
+      by_address_(
+          {scheduler, querier_, table, memory_, std::bind_front(&Resolver::resolve, this),
+           [this](const DomainName& name) { return settings_->policy.pins.contains(name); }}),
+      recent_peers_(scheduler, memory_, by_address_),
+      fallbacks_(scheduler, statistics),
       refresher_(scheduler, [this](Request request, std::function<void()> on_over) {
-        ++statistics_.refreshes;
-        start(std::move(request), Freshness::kFirstHalfOfLife,
-              [on_over = std::move(on_over)](const Resolution&) { on_over(); });
+        refresh(std::move(request),
+                [on_over = std::move(on_over)](const Resolution&) { on_over(); });
       }) {
   querier_.configure(*settings_);
+  table_.set_on_attached([this](const Stack& stack) {
+    if (stack.wants_recent_peers()) {
+      recent_peers_.fetch_all();
+    }
+  });
 }
 
-Resolver::~Resolver() = default;
+Resolver::~Resolver() { table_.set_on_attached(nullptr); }
 
 void Resolver::configure(ResolverSettings settings) {
   const bool same_version = settings.hip_version == settings_->hip_version;
@@ -50,24 +63,58 @@ void Resolver::resolve(Request request, OnResolved on_resolved) {
   start(std::move(request), Freshness::kLive, std::move(on_resolved));
 }
 
-Resolution Resolver::reverse(const IpAddress& address) const {
-  const Instant now = scheduler_.now();
-  Resolution resolution{.expires = now, .reusable_until = now};
-  if (const SharedMapping mapping = table_.find(address)) {
-    resolution.verdict = address.is_v4() ? Verdict::kLsis : Verdict::kHits;
-    resolution.name = mapping->name;
-    resolution.addresses = {address};
-    resolution.expires = resolution.reusable_until = mapping->expires;
-  } else if (address.is_hit()) {
-    resolution.verdict = Verdict::kNotFound;
+void Resolver::refresh(Request request, OnResolved on_resolved) {
+  ++statistics_.refreshes;
+  request.user = kRefreshUser;
+  request.in_background = true;
+  start(std::move(request), Freshness::kFirstHalfOfLife, std::move(on_resolved));
+}
+
+void Resolver::reverse(const IpAddress& address, UserId user, OnResolved on_resolved,
+                       bool from_other_namespace) {
+  if (duty_for(settings_->surroundings, true, from_other_namespace).kind ==
+      Duty::Kind::kStandAside) {
+    const Instant now = scheduler_.now();
+    on_resolved({.verdict = Verdict::kNoOpinion, .expires = now, .reusable_until = now});
   } else {
-    // An unassigned address in the LSI range is ordinary too, until a lookup assigns it.
-    resolution.verdict = Verdict::kNoOpinion;
-    if (!table_.lsi_prefix() || !table_.lsi_prefix()->contains(address)) {
-      resolution.expires = resolution.reusable_until = now + limits::kNegativeTtl;
+    by_address_.find_name(address, user, std::move(on_resolved));
+  }
+}
+
+void Resolver::find_mapping(const IpAddress& address, UserId user,
+                            AddressLookups::OnMapping on_mapping) {
+  if (const auto hit = table_.hit_of(address)) {
+    memory_.note_use(*hit);
+  }
+  by_address_.find_mapping(address, user, std::move(on_mapping));
+}
+
+std::size_t Resolver::forget(const std::optional<DomainName>& name) {
+  std::unordered_set<DomainName> forgotten;
+  std::unordered_set<Hit> hits;
+  for (const auto& [hit, carrier] : memory_.forget(name)) {
+    forgotten.insert(carrier);
+    hits.insert(hit);
+  }
+  for (const DomainName& each : name ? std::vector{*name} : known_.all()) {
+    if (known_.erase(each)) {
+      forgotten.insert(each);
     }
   }
-  return resolution;
+  table_.withdraw_if([&](const Mapping& mapping) {
+    const bool goes = !name || mapping.name == *name;
+    if (goes) {
+      hits.insert(mapping.hit());
+    }
+    return goes;
+  });
+  // Another name may still carry the key.
+  table_.release_lsis_if([&](const Hit& hit) {
+    return !name ||
+           (hits.contains(hit) && memory_.names_of(hit).empty() && !table_.find(hit.address()));
+  });
+  name ? flush(*name) : flush();
+  return forgotten.size();
 }
 
 std::size_t Resolver::flush() {
@@ -133,6 +180,17 @@ void Resolver::finish(Job& job, const Resolution& resolution) {
   const Request& request = job.lookup->request();
   if (request.in_background) {
     return;
+  }
+  if (resolution.verdict == Verdict::kHits || resolution.verdict == Verdict::kLsis) {
+    for (const Peer& peer : resolution.peers) {
+      if (peer.taken) {
+        memory_.remember(peer.mapping.hit(), peer.mapping.name, request.user);
+      }
+    }
+  }
+  // hipctl is no program, and RaceGuard has the last word on what may lose a race.
+  if (!request.explain && !(request.may_pass && resolution.may_lose_race_to_hit)) {
+    fallbacks_.note(resolution);
   }
   statistics_.count_lookup(name_of(resolution.verdict), resolution.used_network, latency);
   if (is_found(resolution.verdict)) {

@@ -1,7 +1,9 @@
 // The resolver, as the servers see it. It has no sockets and no clock: both are passed in.
 #pragma once
 
+#include "daemon/resolver/fallback_log.h"
 #include "daemon/resolver/lookup.h"
+#include "daemon/resolver/recent_peers.h"
 #include "daemon/resolver/refresher.h"
 
 namespace hipresolve {
@@ -11,7 +13,8 @@ class Resolver {
   using OnResolved = std::function<void(const Resolution&)>;
   using Observer = std::function<void(const Request&, const Resolution&, Duration)>;
 
-  Resolver(Scheduler& scheduler, Upstream& upstream, MappingTable& table, Statistics& statistics);
+  Resolver(Scheduler& scheduler, Upstream& upstream, MappingTable& table, Statistics& statistics,
+           Store& store = Store::none());
   ~Resolver();
 
   // Lookups under way start again, and mappings that the new settings forbid are withdrawn.
@@ -21,8 +24,18 @@ class Resolver {
 
   // Calls back exactly once: before it returns, if the cache has all that it takes.
   void resolve(Request request, OnResolved on_resolved);
+  // The same in the background, with no record that is past the first half of its life.
+  void refresh(Request request, OnResolved on_resolved);
   // The name behind a HIT or an LSI.
-  Resolution reverse(const IpAddress& address) const;
+  void reverse(const IpAddress& address, UserId user, OnResolved on_resolved,
+               bool from_other_namespace = false);
+  // For a stack that needs to reach a HIT or an LSI.
+  void find_mapping(const IpAddress& address, UserId user, AddressLookups::OnMapping on_mapping);
+
+  // Drops all that is known of a name, or of every name, and gives the number of names.
+  std::size_t forget(const std::optional<DomainName>& name);
+  std::size_t remembered_hits() const { return memory_.size(); }
+  FallbackLog& fallbacks() { return fallbacks_; }
 
   std::size_t flush();
   std::size_t flush(const DomainName& name) { return querier_.flush(name); }
@@ -44,7 +57,12 @@ class Resolver {
   MappingTable& table_;
   Statistics& statistics_;
   std::shared_ptr<const ResolverSettings> settings_;
+  KnownHipNames known_;
+  PeerMemory memory_;
   Querier querier_;
+  AddressLookups by_address_;
+  RecentPeers recent_peers_;
+  FallbackLog fallbacks_;
   Refresher refresher_;
   Observer observer_;
   Quota quota_{limits::kLookupsPerUser, limits::kLookups};

@@ -26,6 +26,18 @@ Policy read_policy_name(const TomlValue& value) {
   return read_choice<Policy>(value, "off", "prefer", "opportunistic", "require");
 }
 
+// A rule for a name that no lookup can have would silently protect nothing.
+DomainName read_host_name(std::string_view text, const TomlValue& place) {
+  if (text.size() > 1 && text.starts_with('.')) {
+    place.reject(fmt::format("drop the leading dot: \"{}\"", printable(text.substr(1))));
+  }
+  DomainName name = place.checked(DomainName::parse(text));
+  if (!name.is_host_name()) {
+    place.reject("use only letters, digits, '-' and '_': no wildcard, and xn-- for other scripts");
+  }
+  return name;
+}
+
 void read_listener(TomlTable& table, Settings& settings) {
   if (const auto addresses = table.find("addresses")) {
     for (const TomlValue& value : addresses->list()) {
@@ -68,6 +80,18 @@ void read_hip(TomlTable& table, Settings& settings) {
   if (const auto prefix = table.find("lsi_prefix")) {
     settings.lsi_prefix = prefix->checked(LsiPrefix::parse(prefix->string()));
   }
+  if (const auto keep = table.find("keep")) {
+    const std::vector<TomlValue> names = keep->list();
+    if (names.size() > limits::kKeptNames) {
+      keep->reject(fmt::format("at most {} names can be kept", limits::kKeptNames));
+    }
+    for (const TomlValue& value : names) {
+      const DomainName name = read_host_name(value.string(), value).lower_case();
+      if (std::ranges::count(settings.kept_names, name) == 0) {
+        settings.kept_names.push_back(name);
+      }
+    }
+  }
   if (const auto wait = table.find("handoff_wait_ms")) {
     settings.resolver.handoff_wait = std::chrono::milliseconds(wait->integer(10, 30'000));
   }
@@ -83,18 +107,6 @@ void read_log(TomlTable& table, Settings& settings) {
   if (const auto level = table.find("level")) {
     settings.log_level = kLogLevels.at(level->choice(kLogLevels));
   }
-}
-
-// A rule for a name that no lookup can have would silently protect nothing.
-DomainName read_host_name(std::string_view text, const TomlValue& place) {
-  if (text.size() > 1 && text.starts_with('.')) {
-    place.reject(fmt::format("drop the leading dot: \"{}\"", printable(text.substr(1))));
-  }
-  DomainName name = place.checked(DomainName::parse(text));
-  if (!name.is_host_name()) {
-    place.reject("use only letters, digits, '-' and '_': no wildcard, and xn-- for other scripts");
-  }
-  return name;
 }
 
 template <typename T, typename Read>

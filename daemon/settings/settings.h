@@ -14,6 +14,7 @@ struct Settings {
   ResolverSettings resolver;
   std::vector<Endpoint> servers;  // empty for those of resolv.conf
   std::optional<LsiPrefix> lsi_prefix;
+  std::vector<DomainName> kept_names;
   std::vector<Endpoint> listener_addresses;
   std::string log_level = "info";
   std::vector<StackSettings> stacks;

@@ -8,6 +8,10 @@ namespace hipresolve {
 class FakeClock final : public Scheduler {
  public:
   Instant now() const override { return now_; }
+  WallTime wall_time() const override {
+    return WallTime(1'800'000'000s +
+                    std::chrono::floor<std::chrono::seconds>(now_.time_since_epoch()));
+  }
 
   // Moves to the next timer, unless that is after `limit`.
   bool step(Instant limit = Instant::max()) {

@@ -57,7 +57,7 @@ bool ControlMethods::dispatch(std::string_view name, const SharedCall& call) {
     std::array<std::string_view, 4> parameters;
   };
   using Self = ControlMethods;
-  static constexpr std::array<Method, 14> kMethods{{
+  static constexpr std::array<Method, 16> kMethods{{
       {"Resolve", Access::kAnyone, &Self::resolve, {"name", "family", "locators", "trace"}},
       {"GetStatus", Access::kAnyone, &Self::get_status},
       {"GetStatistics", Access::kAnyone, &Self::get_statistics},
@@ -67,10 +67,12 @@ bool ControlMethods::dispatch(std::string_view name, const SharedCall& call) {
       {"ListCache", Access::kPrivileged, &Self::list_cache},
       {"LookupMapping", Access::kPrivileged, &Self::lookup_mapping, {"address"}},
       {"Flush", Access::kPrivileged, &Self::flush, {"name"}},
+      {"Forget", Access::kPrivileged, &Self::forget, {"name", "all"}},
+      {"ListFallbacks", Access::kPrivileged, &Self::list_fallbacks},
       {"Reload", Access::kPrivileged, &Self::reload},
       {"SetLogLevel", Access::kPrivileged, &Self::change_log_level, {"level"}},
       {"Monitor", Access::kPrivileged, &Self::monitor},
-      {"Subscribe", Access::kPrivileged, &Self::subscribe},
+      {"Subscribe", Access::kPrivileged, &Self::subscribe, {"recent_peers"}},
       {"Acknowledge",
        Access::kPrivileged,
        &Self::acknowledge,
@@ -105,7 +107,7 @@ void ControlMethods::resolve(const SharedCall& call) {
     throw invalid_parameter("name");
   }
   context_.resolver.resolve(request, [this, call, request, with_trace](const Resolution& result) {
-    call->reply(resolution_json(request, result, with_trace, context_.loop.now()));
+    call->reply(resolution_json(request, result, table_, with_trace, context_.loop.now()));
   });
 }
 
@@ -148,8 +150,9 @@ void ControlMethods::probe_servers(const SharedCall& call) {
 
 void ControlMethods::list_mappings(const SharedCall& call) {
   const WallClock now{context_.loop.now()};
-  reply_with_list(call, "mappings", table_.snapshot(),
-                  [now](const SharedMapping& mapping) { return json_of(*mapping, now); });
+  reply_with_list(call, "mappings", table_.snapshot(), [this, now](const SharedMapping& mapping) {
+    return with_hand_offs(json_of(*mapping, now), *mapping, table_);
+  });
 }
 
 void ControlMethods::list_cache(const SharedCall& call) {
@@ -163,11 +166,29 @@ void ControlMethods::lookup_mapping(const SharedCall& call) {
   if (!address) {
     throw invalid_parameter("address");
   }
-  const SharedMapping mapping = table_.find(*address);
-  if (!mapping) {
-    throw resolver_error("NoSuchMapping");
+  context_.resolver.find_mapping(
+      *address, call->user, [this, call](const SharedMapping& mapping, bool temporary) {
+        if (mapping) {
+          call->reply({{"mapping", with_hand_offs(json_of(*mapping, {context_.loop.now()}),
+                                                  *mapping, table_)}});
+        } else {
+          call->refuse(resolver_error("NoSuchMapping",
+                                      temporary ? Json{{"temporary", true}} : Json::object()));
+        }
+      });
+}
+
+void ControlMethods::list_fallbacks(const SharedCall& call) {
+  call->reply({{"fallbacks", fallbacks_json(context_.resolver.fallbacks(), context_.loop.now())}});
+}
+
+// Unlike the cache, this does not come back by itself, so "all" must be said.
+void ControlMethods::forget(const SharedCall& call) {
+  const auto name = parsed_parameter<DomainName>(*call, "name");
+  if (name.has_value() == optional_parameter<bool>(*call, "all").value_or(false)) {
+    throw invalid_parameter("name");
   }
-  call->reply({{"mapping", json_of(*mapping, {context_.loop.now()})}});
+  call->reply({{"forgotten", daemon_.forget(name)}});
 }
 
 void ControlMethods::flush(const SharedCall& call) {
@@ -205,6 +226,7 @@ void ControlMethods::subscribe(const SharedCall& call) {
   }
   const std::uint64_t id = ++last_subscription_;
   subscriptions_.try_emplace(id, context_.loop, table_, call, id,
+                             optional_parameter<bool>(*call, "recent_peers").value_or(true),
                              [this, id] { subscriptions_.erase(id); });
 }
 

@@ -3,8 +3,8 @@
 
 #include "daemon/server/control/control_replies.h"
 #include "daemon/server/control/monitors.h"
-#include "daemon/server/server_context.h"
 #include "daemon/server/control/subscription.h"
+#include "daemon/server/server_context.h"
 
 namespace hipresolve {
 
@@ -14,6 +14,7 @@ class DaemonControl {
   virtual ~DaemonControl() = default;
   virtual DaemonState state() const = 0;
   virtual std::size_t flush(const std::optional<DomainName>& name) = 0;
+  virtual std::size_t forget(const std::optional<DomainName>& name) = 0;
   virtual Result<void> reload() = 0;
 };
 
@@ -34,6 +35,8 @@ class ControlMethods {
   void list_mappings(const SharedCall& call);
   void list_cache(const SharedCall& call);
   void lookup_mapping(const SharedCall& call);
+  void list_fallbacks(const SharedCall& call);
+  void forget(const SharedCall& call);
   void flush(const SharedCall& call);
   void reload(const SharedCall& call);
   void get_log_level(const SharedCall& call);

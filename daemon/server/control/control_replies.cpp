@@ -79,8 +79,31 @@ Json latency_json(const LatencyHistogram& histogram) {
 
 }  // namespace
 
-Json resolution_json(const Request& request, const Resolution& resolution, bool with_trace,
-                     Instant now) {
+Json with_hand_offs(Json json, const Mapping& mapping, const MappingTable& table) {
+  json["taken_by"] = array_of(table.takers_of(mapping), [](const Stack* stack) {
+    return Json{{"kind", stack->kind()}, {"target", printable(stack->target())}};
+  });
+  Json& objections = json["objections"] = Json::array();
+  for (const Stack* stack : table.stacks()) {
+    if (const std::string objection = stack->objection_to(mapping); !objection.empty()) {
+      objections.push_back(objection);
+    }
+  }
+  return json;
+}
+
+Json fallbacks_json(const FallbackLog& log, Instant now) {
+  return array_of(log.recent(), [now](const auto& each) {
+    return Json{{"name", each.first.lower_case().text()},
+                {"cause", name_of(each.second.cause)},
+                {"reason", describe(each.second.cause)},
+                {"count", each.second.count},
+                {"age_s", whole<std::chrono::seconds>(now - each.second.last)}};
+  });
+}
+
+Json resolution_json(const Request& request, const Resolution& resolution,
+                     const MappingTable& table, bool with_trace, Instant now) {
   const bool reached_a_name = !resolution.name.is_root();
   const bool has_name = is_found(resolution.verdict) || !resolution.peers.empty();
   Json json;
@@ -91,7 +114,8 @@ Json resolution_json(const Request& request, const Resolution& resolution, bool 
   json["answered"] = answerer_json(resolution.passed, resolution.answerer_reason);
   json["addresses"] = texts_of(resolution.addresses);
   json["identities"] = array_of(resolution.peers, [&](const Peer& peer) {
-    return Json{{"mapping", json_of(peer.mapping, {now})}, {"taken", peer.taken}};
+    return with_hand_offs({{"mapping", json_of(peer.mapping, {now})}, {"taken", peer.taken}},
+                          peer.mapping, table);
   });
   json["policy"] = reached_a_name ? Json(name_of(resolution.policy)) : Json();
   json["ttl"] = whole<std::chrono::seconds>(resolution.expires - now);
@@ -126,10 +150,11 @@ Json cache_item_json(const Cache::Item& item, Instant now) {
   json["ttl"] = whole<std::chrono::seconds>(answer.expires() - now);
   json["authenticated"] = answer.authenticated;
   json["aliases"] = texts_of(answer.aliases());
-  json["records"] = answer.identities().empty()
-                        ? texts_of(answer.addresses())
-                        : array_of(answer.identities(),
-                                   [](const auto& identity) { return identity->hit.text(); });
+  json["records"] =
+      answer.identities().empty()
+          ? (answer.pointers().empty() ? texts_of(answer.addresses()) : texts_of(answer.pointers()))
+          : array_of(answer.identities(),
+                     [](const auto& identity) { return identity->hit.text(); });
   return json;
 }
 
@@ -156,6 +181,13 @@ Json status_json(const DaemonState& state) {
   json["stacks"] = stacks_json(state);
   json["cached_names"] = state.resolver.cache().size();
   json["mappings"] = state.table.size();
+  json["remembered_hits"] = state.resolver.remembered_hits();
+  json["kept"] = array_of(state.kept, [&](const KeptNames::Status& kept) {
+    return Json{{"name", kept.name.text()},
+                {"state", name_of(kept.state)},
+                {"reason", kept.reason},
+                {"next_lookup_s", whole<std::chrono::seconds>(kept.next_lookup - state.now)}};
+  });
   json["has_strict_rule"] = settings.policy.has_strict_rule();
   json["problems"] = Json::object();
   for (const auto& [part, problem] : state.problems) {
@@ -174,6 +206,7 @@ Json statistics_json(const Statistics& statistics, const Resolver& resolver,
   json["queries"] = object_of(statistics.queries);
   json["handoffs"] = object_of(statistics.handoffs);
   json["refusals"] = object_of(statistics.refusals);
+  json["fallbacks"] = object_of(statistics.fallbacks);
   json["latency"] = latency_json(statistics.latency);
   json["cached_names"] = resolver.cache().size();
   json["cache_bytes"] = resolver.cache().bytes();

@@ -4,7 +4,7 @@
 #include "daemon/dns/dns_client.h"
 #include "daemon/handoff/configured_stacks.h"
 #include "daemon/handoff/mapping_json.h"
-#include "daemon/resolver/resolver.h"
+#include "daemon/resolver/kept_names.h"
 
 namespace hipresolve {
 
@@ -15,11 +15,16 @@ struct DaemonState {
   const ConfiguredStacks& stacks;
   std::vector<Endpoint> listeners;
   Duration uptime;
+  std::vector<KeptNames::Status> kept;
+  Instant now;
   std::map<std::string_view, std::string> problems;  // by the part that has one
 };
 
-Json resolution_json(const Request& request, const Resolution& resolution, bool with_trace,
-                     Instant now);
+// Adds who took the mapping, and what any stack has against it.
+Json with_hand_offs(Json json, const Mapping& mapping, const MappingTable& table);
+Json fallbacks_json(const FallbackLog& log, Instant now);
+Json resolution_json(const Request& request, const Resolution& resolution,
+                     const MappingTable& table, bool with_trace, Instant now);
 Json lookup_event_json(const Request& request, const Resolution& resolution, Duration elapsed);
 Json cache_item_json(const Cache::Item& item, Instant now);
 Json status_json(const DaemonState& state);

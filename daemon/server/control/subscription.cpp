@@ -13,11 +13,13 @@ constexpr std::size_t kOpenEvents = 128;
 }  // namespace
 
 Subscription::Subscription(Scheduler& scheduler, MappingTable& table, SharedCall call,
-                           std::uint64_t id, std::function<void()> on_ended)
+                           std::uint64_t id, bool wants_recent_peers,
+                           std::function<void()> on_ended)
     : scheduler_(scheduler),
       table_(table),
       call_(std::move(call)),
       id_(id),
+      wants_recent_peers_(wants_recent_peers),
       on_ended_(std::move(on_ended)),
       drop_timer_(scheduler, [this] { drop(); }) {
   call_->on_closed = on_ended_;

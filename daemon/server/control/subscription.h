@@ -13,13 +13,15 @@ class Subscription final : public Stack {
  public:
   // `on_ended` should destroy the subscription.
   Subscription(Scheduler& scheduler, MappingTable& table, SharedCall call, std::uint64_t id,
-               std::function<void()> on_ended);
+               bool wants_recent_peers, std::function<void()> on_ended);
   Subscription(const Subscription&) = delete;
   Subscription& operator=(const Subscription&) = delete;
   ~Subscription() override;
 
   std::string_view kind() const override { return "subscription"; }
   std::string target() const override { return fmt::format("uid {}", call_->user); }
+  bool is_subscriber() const override { return true; }
+  bool wants_recent_peers() const override { return wants_recent_peers_; }
   void apply(const Change& change, Acknowledge acknowledge) override;
 
   // False if no such event is open.
@@ -39,6 +41,7 @@ class Subscription final : public Stack {
   MappingTable& table_;
   SharedCall call_;
   std::uint64_t id_;
+  bool wants_recent_peers_;
   std::function<void()> on_ended_;
   bool synchronized_ = false;
   std::deque<Event> queued_;

@@ -2,7 +2,7 @@
 
 #include <arpa/nameser.h>
 
-#include <algorithm>
+#include "common/reverse_name.h"
 
 namespace hipresolve {
 namespace {
@@ -15,27 +15,6 @@ Bytes header_only_reply(ByteView query, ResponseCode code) {
                                                static_cast<std::uint16_t>(code)));
   reply.resize(kDnsHeaderSize);
   return reply;
-}
-
-// The address that a name under in-addr.arpa or ip6.arpa stands for.
-std::optional<IpAddress> reversed_address(const DomainName& name) {
-  std::vector<std::string> labels;
-  for (DomainName rest = name.lower_case(); !rest.is_root(); rest = rest.parent()) {
-    labels.emplace_back(as_text(rest.wire().subspan(1, rest.wire().front())));
-  }
-  std::ranges::reverse(labels);
-  const bool v4 = labels.size() == 6 && labels[0] == "arpa" && labels[1] == "in-addr";
-  const bool v6 = labels.size() == 34 && labels[0] == "arpa" && labels[1] == "ip6";
-  std::string text;
-  for (std::size_t i = 2; i < labels.size(); ++i) {
-    if (!v4 && !(v6 && labels[i].size() == 1)) {
-      return std::nullopt;
-    }
-    const bool starts_group = i > 2 && (v4 || i % 4 == 2);
-    text += (starts_group ? (v4 ? "." : ":") : "") + labels[i];
-  }
-  const auto address = IpAddress::parse(text);
-  return address && address->is_v4() == v4 ? std::optional(*address) : std::nullopt;
 }
 
 // An alias whose target has only the other family is no fault in DNS terms.
@@ -95,9 +74,13 @@ void DnsResponder::answer_name(const DnsResponse& response) {
 }
 
 void DnsResponder::answer_pointer(const DnsResponse& response) {
-  const auto address = reversed_address(response.question().name);
-  conclude(response,
-           address ? resolver_.reverse(*address) : Resolution{.verdict = Verdict::kNoOpinion});
+  if (const auto address = reversed_address(response.question().name)) {
+    resolver_.reverse(*address, kListenerUser, [this, response](const Resolution& resolution) {
+      conclude(response, resolution);
+    });
+  } else {
+    forwarder_.forward(response);
+  }
 }
 
 void DnsResponder::conclude(const DnsResponse& response, const Resolution& resolution) {

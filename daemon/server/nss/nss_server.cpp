@@ -143,8 +143,10 @@ void NssServer::serve(ClientId id, ByteView message) {
   }
   client.generation = generation_.current();
   const bool is_foreign = is_in_other_namespace(client.socket.get());
+  const auto on_resolved = [this, id](const Resolution& resolution) { answer(id, resolution); };
   if (request->kind == nss_wire::Kind::kAddress) {
-    answer(id, context_.resolver.reverse(*IpAddress::from_bytes(as_bytes(request->subject))));
+    context_.resolver.reverse(*IpAddress::from_bytes(as_bytes(request->subject)), client.caller.uid,
+                              on_resolved, is_foreign);
     return;
   }
   if (!is_foreign) {
@@ -157,8 +159,7 @@ void NssServer::serve(ClientId id, ByteView message) {
                   .user = client.caller.uid,
                   .may_pass = true,
                   .from_other_namespace = is_foreign},
-                 client.caller.pid,
-                 [this, id](const Resolution& resolution) { answer(id, resolution); });
+                 client.caller.pid, on_resolved);
 }
 
 void NssServer::answer(ClientId id, const Resolution& resolution) {

@@ -95,6 +95,8 @@ void RaceGuard::review(const SharedHold& hold) {
     answer.verdict = gets_hit ? Verdict::kNoData : Verdict::kTryAgain;
     answer.addresses.clear();
     answer.expires = scheduler_.now();
+  } else {
+    resolver_.fallbacks().note(answer);
   }
   std::exchange(hold->on_resolved, nullptr)(answer);
 }

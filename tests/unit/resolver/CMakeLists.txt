@@ -3,6 +3,7 @@ add_unit_test(resolver LIBRARIES hipresolve_resolver SOURCES
   cache_test.cpp
   duty_test.cpp
   handoff_test.cpp
+  held_hit_test.cpp
   limits_test.cpp
   lookup_test.cpp
   outcome_test.cpp

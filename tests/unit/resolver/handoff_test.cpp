@@ -13,7 +13,7 @@ class Handoffs : public Scenario {
     dns.hip("copycat.example", kRsa, {}, ttl);
     dns.address("copycat.example", "203.0.113.66", ttl);
   }
-  std::string name_of_hit() { return resolver.reverse(hit_vector(kRsa).hit.address()).name.text(); }
+  std::string name_of_hit() { return reverse(hit(kRsa)); }
 };
 
 TEST_F(Handoffs, TheProgramWaitsForEveryStack) {
@@ -161,12 +161,14 @@ TEST_F(Handoffs, Ipv4CallersGetTheLsi) {
   table.set_lsi_prefix(LsiPrefix::parse("1.0.0.0/8").value());
   EXPECT_EQ(lookup("host.example", AddressFamily::kV4), "1.105.170.10");
   EXPECT_EQ(lookup("host.example"), hit(kRsa));
-  EXPECT_EQ(resolver.reverse(ip("1.105.170.10")).name, name("host.example"));
-  EXPECT_EQ(resolver.reverse(ip("1.1.1.1")).verdict, Verdict::kNoOpinion);
+  EXPECT_EQ(reverse("1.105.170.10"), "host.example");
+  EXPECT_EQ(reverse("1.1.1.1"), "not_found");
+  EXPECT_EQ(reverse("2.1.1.1"), "no_opinion");
 }
 
 TEST(LsiRegistry, TheSecondIdentityOfACollisionGetsNone) {
-  LsiRegistry registry(LsiPrefix::parse("1.0.0.0/8").value());
+  LsiRegistry registry(Store::none());
+  registry.set_prefix(LsiPrefix::parse("1.0.0.0/8").value());
   const Hit first = Hit::parse("2001:21::aa12:3456").value();
   EXPECT_EQ(registry.assign(first), ip("1.18.52.86"));
   EXPECT_EQ(registry.assign(Hit::parse("2001:21::bb12:3456").value()), std::nullopt);

@@ -27,6 +27,12 @@ void ScriptedDns::cname(const std::string& owner, const std::string& target,
   records_[owner] = {{RecordType::kCname, Bytes(target.begin(), target.end()), ttl}};
 }
 
+void ScriptedDns::pointer(const std::string& owner, const std::string& target) {
+  Bytes rdata;
+  append(rdata, name(target).wire());
+  records_[owner].push_back({RecordType::kPtr, rdata, 300s});
+}
+
 bool ScriptedDns::ask(const Question& question, const QueryOptions& /*options*/, UserId /*user*/,
                       OnReply on_reply) {
   if (refuses_queries) {
@@ -118,6 +124,27 @@ std::string Scenario::lookup(const std::string& typed, AddressFamily family,
   }
   took = std::chrono::round<std::chrono::milliseconds>(clock.now() - start);
   return outcome;
+}
+
+std::string Scenario::reverse(const std::string& address) {
+  std::string outcome;
+  resolver.reverse(ip(address), 0, [&](const Resolution& resolution) {
+    outcome = is_found(resolution.verdict) ? resolution.name.text() : name_of(resolution.verdict);
+  });
+  while (outcome.empty() && clock.step()) {
+  }
+  return outcome;
+}
+
+void Scenario::restart() {
+  clock.pass(1ms);
+  std::destroy_at(&resolver);
+  std::destroy_at(&table);
+  std::construct_at(
+      &table, clock, statistics, [this] { ++voided; }, store);
+  std::construct_at(&resolver, clock, dns, table, statistics, store);
+  table.attach(stack);
+  apply_settings();
 }
 
 std::chrono::seconds Scenario::ttl() const {

@@ -9,6 +9,7 @@
 
 #include "daemon/resolver/resolver.h"
 #include "tests/unit/fake_clock.h"
+#include "tests/unit/memory_store.h"
 #include "tests/unit/vectors.h"
 
 namespace hipresolve {
@@ -27,6 +28,7 @@ class ScriptedDns final : public Upstream {
            std::chrono::seconds ttl = 300s);
   void address(const std::string& owner, std::string_view text, std::chrono::seconds ttl = 300s);
   void cname(const std::string& owner, const std::string& target, std::chrono::seconds ttl = 300s);
+  void pointer(const std::string& owner, const std::string& target);
   void remove(const std::string& owner) { records_.erase(owner); }
 
   std::map<std::string, ReplyStatus> faults;  // by query, or by "HIP" for that whole type
@@ -65,6 +67,7 @@ class ScriptedStack final : public Stack {
   explicit ScriptedStack(Scheduler& clock) : clock_(clock) {}
 
   bool takes = true;
+  bool starts_empty = false;
   Duration delay = 0us;
   std::set<Hit> declined_hits;
 
@@ -72,6 +75,7 @@ class ScriptedStack final : public Stack {
 
   std::string_view kind() const override { return "scripted"; }
   std::string target() const override { return {}; }
+  bool wants_recent_peers() const override { return starts_empty; }
   void apply(const Change& change, Acknowledge acknowledge) override;
 
  private:
@@ -89,7 +93,11 @@ class Scenario : public testing::Test {
                      Request::Purpose purpose = Request::Purpose::kConnect);
   // Does not wait. The string is empty until the answer comes.
   const std::string& begin_lookup(Request request);
+  // The name, or else the verdict.
+  std::string reverse(const std::string& address);
   std::chrono::seconds ttl() const;
+  // A new table and resolver over the same store. Nothing may be under way.
+  void restart();
 
   // A host with this key, at 192.0.2.1.
   void hip_host(const std::string& owner, std::string_view key, std::chrono::seconds ttl = 300s);
@@ -105,9 +113,10 @@ class Scenario : public testing::Test {
   ScriptedStack stack{clock};
   Statistics statistics;
   int voided = 0;
-  MappingTable table{clock, statistics, [this] { ++voided; }};
+  MemoryStore store;
+  MappingTable table{clock, statistics, [this] { ++voided; }, store};
   ResolverSettings settings;
-  Resolver resolver{clock, dns, table, statistics};
+  Resolver resolver{clock, dns, table, statistics, store};
   Resolution last;
   Duration took{};
 
