@@ -3,8 +3,8 @@
 #include "cli/ecckey/command.h"
 #include "cli/ecckey/conversion.h"
 #include "cli/ecckey/record_input.h"
+#include "cli/keys/key_decoding.h"
 #include "cli/keys/key_file.h"
-#include "cli/keys/openssl_key.h"
 #include "cli/record_output.h"
 #include "posix/files.h"
 
@@ -72,7 +72,7 @@ void add_ecckey_from_key_command(CLI::App& ecckey, Invocation& invocation) {
   const auto [command, options] = add_command(
       ecckey, invocation, "from-key", "Print the KEY record for an EC key", run_ecc_from_key);
   command->add_option("NAME", options->name, "The record's full name")->type_name("")->required();
-  command->add_option("--key", options->file, "PEM or DER, public or private; - for stdin")
+  command->add_option("--key", options->file, "A key or certificate, PEM or DER; - for stdin")
       ->type_name("FILE")
       ->required();
   add_format_options(*command, options->format);

@@ -10,14 +10,15 @@
 namespace hipresolve::keys {
 
 constexpr std::size_t kLargestKeyFile = 1 << 20;
+constexpr std::size_t kMostIdentities = 256;
 
 struct StoredIdentity {
   Result<HostIdentity> identity;  // a bad one does not spoil the file's others
-  std::string name;               // only OpenHIP names its keys,
-  std::optional<Hit> stated_hit;  // and keeps its own idea of their HITs
+  std::string name;               // OpenHIP's name, an SSH comment or a DNS owner
+  std::optional<Hit> stated_hit;  // OpenHIP has its own idea of it
 };
 
-// PEM, DER or OpenHIP's XML; never empty. No error quotes key material.
+// Never empty. No error quotes key material.
 Result<std::vector<StoredIdentity>> parse_key_file(ByteView content);
 
 // `choice` is a name or a position from 1. It may be empty where there is only one identity.

@@ -10,8 +10,6 @@
 namespace hipresolve::keys {
 namespace {
 
-constexpr std::size_t kMostIdentities = 256;
-
 // The algorithm numbers of the HOST_ID parameter, which are not those of the HIP record.
 enum HostIdAlgorithm { kHostIdDsa = 3, kHostIdRsa = 5, kHostIdEcdsa = 7, kHostIdEdDsa = 13 };
 

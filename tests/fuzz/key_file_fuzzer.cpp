@@ -1,4 +1,4 @@
-// Reads any bytes as a key file: PEM, DER or OpenHIP's XML. Every key that passes must have a HIT.
+// Reads any bytes as a key file of any kind. Every key that passes must have a HIT.
 
 #include "cli/keys/key_file.h"
 

@@ -232,13 +232,10 @@ def test_key_may_be_indented_among_other_blocks_on_standard_input(keys):
 def test_unusable_keys_say_what_to_do(keys, tmp_path):
     path = tmp_path / "key"
     source = ["-in", keys["p256"]]
-    certificate = ["req", "-x509", "-key", keys["p256"], "-subj", "/CN=host"]
     for command, cause in [
             (["pkey", *source, "-aes128", "-passout", "pass:word"], "is encrypted"),
             (["ec", *source, "-aes128", "-passout", "pass:word"], "is encrypted"),
             (["pkcs8", "-topk8", *source, "-outform", "DER", "-passout", "pass:word"], "encrypted"),
-            (certificate, "is a certificate"),
-            ([*certificate, "-outform", "DER"], "is a certificate"),
             (["ecparam", "-name", "secp521r1", "-genkey"], "not on secp521r1"),
             (["genpkey", "-algorithm", "ED448"], "ED448; HIP takes")]:
         path.write_bytes(openssl(*command))

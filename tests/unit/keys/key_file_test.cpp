@@ -7,7 +7,7 @@
 #include "posix/files.h"
 #include "tests/unit/vectors.h"
 
-// PEM and DER are tested in tests/system/test_publishing.py, on files from the openssl command.
+// PEM and DER are tested in tests/system/, on files that openssl and others make.
 
 namespace hipresolve::keys {
 namespace {
@@ -64,7 +64,7 @@ TEST(OpenHipFile, OneOfSeveralMustBeChosen) {
 
 TEST(OpenHipFile, FaultsAreNamed) {
   EXPECT_THAT(file_error("<a>\n<b>\n</a>"), HasSubstr("line 3: the XML is malformed"));
-  EXPECT_THAT(file_error("<known_host_identities/>"), HasSubstr("is <known_host_identities>"));
+  EXPECT_THAT(file_error("<known_host_identities/>"), HasSubstr("list of peers"));
   EXPECT_THAT(file_error("<my_host_identities/>"), HasSubstr("no <host_identity>"));
   EXPECT_THAT(identity_error("alg_id='5'><E>03</E>"), HasSubstr("no <N>"));
   EXPECT_THAT(identity_error("alg_id='5'><N>xyz</N>"), HasSubstr("<N> is not hexadecimal"));
@@ -75,9 +75,70 @@ TEST(OpenHipFile, FaultsAreNamed) {
 TEST(KeyFile, WhatIsNoKeyIsNamed) {
   EXPECT_THAT(file_error(""), HasSubstr("empty"));
   EXPECT_THAT(file_error("hello"), HasSubstr("no -----BEGIN line"));
-  EXPECT_THAT(file_error("ssh-ed25519 AAAA"), HasSubstr("OpenSSH"));
+  EXPECT_THAT(file_error("<html/>"), HasSubstr("is <html>"));
+  EXPECT_THAT(file_error(R"({"kty": "EC"})"), HasSubstr("JSON Web Key"));
   EXPECT_THAT(file_error("\x30\x7F\x01"), HasSubstr("DER"));
   EXPECT_THAT(file_error("-----BEGIN PUBLIC KEY-----\nMCow\n"), HasSubstr("block 1 is damaged"));
+}
+
+Bytes ssh_blob(std::initializer_list<ByteView> fields) {
+  Bytes blob;
+  for (const ByteView field : fields) {
+    append_u32(blob, static_cast<std::uint32_t>(field.size()));
+    append(blob, field);
+  }
+  return blob;
+}
+
+Result<HostIdentity> only_identity_in(const std::string& text) {
+  return parse_key_file(as_bytes(text))
+      .and_then([](const auto& all) { return choose_identity(all, ""); })
+      .and_then([](const StoredIdentity& stored) { return stored.identity; });
+}
+
+TEST(KeyFile, PemIsFoundInWhateverSurroundsIt) {
+  const Bytes& key = hit_vector("ed25519-det").key;
+  const std::string base64 = to_base64(hex("302A300506032B6570032100" + to_hex(key)));
+  for (const char* gap : {"\n", "\n> > ", "\\n", "\\r\\n", " ", "\n\n\t"}) {
+    const std::string text = fmt::format(
+        "-----BEGIN PGP SIGNED MESSAGE-----\nkey = \"-----BEGIN PUBLIC KEY-----{0}{1}{0}{2}{0}"
+        "-----END PUBLIC KEY-----\", thanks",
+        gap, base64.substr(0, 30), base64.substr(30));
+    EXPECT_EQ(to_hex(only_identity_in(text).value().key()), to_hex(key)) << gap;
+  }
+}
+
+TEST(SshKey, DsaIsReadFromEveryWrapping) {
+  const ByteView key = hit_vector("dsa-1024").key;
+  const std::string blob =
+      to_base64(ssh_blob({as_bytes("ssh-dss"), key.subspan(21, 128), key.subspan(1, 20),
+                          key.subspan(149, 128), key.last(128)}));
+  for (const std::string& text :
+       {"ssh-dss " + blob,
+        "---- BEGIN SSH2 PUBLIC KEY ----\nComment: two \\\nlines\n" + blob + "\n---- END SSH2",
+        "PuTTY-User-Key-File-3: ssh-dss\nPublic-Lines: 1\n" + blob + "\nPrivate-Lines: 1\nAAAA"}) {
+    EXPECT_EQ(to_hex(only_identity_in(text).value().key()), to_hex(key)) << text;
+  }
+}
+
+TEST(SshKey, FaultsAreNamed) {
+  const Bytes blob = ssh_blob({as_bytes("ssh-ed25519"), hit_vector("ed25519-det").key});
+  for (std::size_t size = 3; size < blob.size(); ++size) {
+    EXPECT_THAT(error_of(only_identity_in("ssh-ed25519 " + to_base64(ByteView(blob).first(size)))),
+                HasSubstr("cut short"));
+  }
+  const std::string type = "sk-ssh-ed25519@openssh.com";
+  const std::string on_token = type + " " + to_base64(ssh_blob({as_bytes(type)}));
+  EXPECT_THAT(error_of(only_identity_in(on_token)), HasSubstr("is " + type));
+  EXPECT_THAT(error_of(only_identity_in(on_token + "\nssh-ed25519 " + to_base64(blob) + " root@a")),
+              HasSubstr("1 (unusable), 2 (root@a, EdDSA)"));
+}
+
+TEST(DnsKey, SignaturesAreNoKeysAndNumbersNeverWrap) {
+  const std::string key = to_base64(hit_vector("ecdsa-p256").key);
+  EXPECT_TRUE(only_identity_in("a. DNSKEY 257 3 13 " + key + "\n RRSIG DNSKEY 13 3 60 AAAA"));
+  EXPECT_THAT(error_of(only_identity_in("a. DNSKEY 257 3 269 " + key)), HasSubstr("algorithm 269"));
+  EXPECT_THAT(error_of(only_identity_in("a. KEY 512 3 4 AAAA")), HasSubstr("ecckey to-hip"));
 }
 
 TEST(KeyFields, LongRsaExponentTakesThreeLengthBytes) {
