@@ -1,6 +1,8 @@
 // hipctl: asks and steers the daemon, and makes and checks HIP records.
 
+#include <algorithm>
 #include <cstdio>
+#include <span>
 
 #include "cli/commands.h"
 #include "cli/ecckey/command.h"
@@ -21,6 +23,12 @@ ExitCode report(const Invocation& invocation, const char* message, ExitCode code
   return code;
 }
 
+// A usage error ends the parsing before any flag has taken effect.
+bool asks_for_json(std::span<char*> arguments) {
+  const auto last = std::ranges::find(arguments, std::string_view("--"));
+  return std::find(arguments.begin(), last, std::string_view("--json")) != last;
+}
+
 ExitCode run(int argc, char** argv) {
   Invocation invocation;
   CLI::App app("Look up, inspect and publish Host Identity Protocol names.", "hipctl");
@@ -38,11 +46,22 @@ ExitCode run(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
+    if (app.exit(error) == 0) {
+      return ExitCode::kSuccess;  // --help or --version
+    }
+    if (asks_for_json({argv, argv + argc})) {
+      print_json({{"error", error.what()}});
+    }
+    return ExitCode::kUsage;
   } catch (const CommandError& error) {
     return report(invocation, error.what(), error.code());
+  } catch (const std::bad_alloc&) {
+    return report(invocation, "there is not enough memory", ExitCode::kFailure);
   }
   if (app.get_subcommands().empty()) {
+    if (invocation.json) {
+      print_json({{"error", "a command is required"}});
+    }
     fmt::print(stderr, "{}", app.help());
     return ExitCode::kUsage;
   }
