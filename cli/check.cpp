@@ -43,9 +43,18 @@ std::pair<const char*, Style> look_of(Severity severity) {
 }
 
 Json json_at(const zone::Place& place, const std::string& name) {
-  return {{"file", place.line == 0 ? Json() : Json(place.file)},
+  return {{"file", place.line == 0 ? Json() : Json(std::string(place.file()))},
           {"line", place.line == 0 ? Json() : Json(place.line)},
           {"name", name.empty() ? Json() : Json(name)}};
+}
+
+std::vector<std::string> texts_of(const std::vector<DomainName>& names) {
+  std::vector<std::string> texts;
+  texts.reserve(names.size());
+  for (const DomainName& name : names) {
+    texts.push_back(name.text());
+  }
+  return texts;
 }
 
 void print_report_as_json(const zone::Report& report, bool passed) {
@@ -54,6 +63,9 @@ void print_report_as_json(const zone::Report& report, bool passed) {
     Json& json = records.emplace_back(json_at(record.place, record.name.text()));
     json["algorithm"] = name_of(record.algorithm);
     json["hit"] = record.hit.text();
+    json["ttl"] = record.ttl;
+    json["rvs"] = texts_of(record.rendezvous_servers);
+    json["ptr"] = texts_of(record.ptr_names);
   }
   Json findings = Json::array();
   for (const zone::Finding& finding : report.findings) {
@@ -65,11 +77,17 @@ void print_report_as_json(const zone::Report& report, bool passed) {
   print_json({{"ok", passed},
               {"errors", report.count(Severity::kError)},
               {"warnings", report.count(Severity::kWarning)},
-              {"records", records},
+              {"records", std::move(records)},
               {"findings", findings}});
 }
 
 void print_report_as_text(const zone::Report& report) {
+  for (const zone::CheckedRecord& record : report.records) {
+    fmt::print("{} {} {}\n", record.name.text(), name_of(record.algorithm), record.hit.text());
+    for (const DomainName& name : record.ptr_names) {
+      fmt::print("{} PTR {}\n", record.hit.text(), name.text());
+    }
+  }
   for (const zone::Finding& finding : report.findings) {
     const auto [label, style] = look_of(finding.severity);
     fmt::print("{}{}: {}{}{}\n", place_prefix(finding.place), styled(style, label), finding.name,
@@ -94,11 +112,6 @@ ExitCode run_check(const CheckOptions& options, const Invocation& invocation) {
   if (invocation.json) {
     print_report_as_json(report, passed);
   } else {
-    if (!options.name.empty()) {
-      for (const zone::CheckedRecord& record : report.records) {
-        fmt::print("{} {} {}\n", record.name.text(), name_of(record.algorithm), record.hit.text());
-      }
-    }
     print_report_as_text(report);
   }
   return passed ? ExitCode::kSuccess : ExitCode::kFailure;

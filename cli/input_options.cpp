@@ -2,7 +2,9 @@
 
 #include "cli/keys/key_file.h"
 #include "cli/keys/key_strength.h"
-#include "cli/zone/zone_entries.h"
+#include "cli/zone/numbers.h"
+#include "cli/zone/zone_file.h"
+#include "cli/zone/zone_text.h"
 #include "posix/files.h"
 
 namespace hipresolve::cli {
@@ -27,7 +29,7 @@ std::string input_path(const std::string& argument) {
 
 CLI::Validator decimal_number() {
   const auto normalize = [](std::string& text) -> std::string {
-    const auto number = zone::parse_decimal(text, UINT32_MAX);
+    const auto number = zone::parse_number(text, UINT32_MAX);
     if (!number) {
       return fmt::format("'{}' is not a decimal number in range", printable(text));
     }
@@ -40,7 +42,7 @@ CLI::Validator decimal_number() {
 void add_key_options(CLI::App& command, KeyOptions& options) {
   command
       .add_option("--key", options.file,
-                  "PEM or DER, public or private, or OpenHIP's my_host_identities.xml; - for stdin")
+                  "A key or certificate: PEM, DER, SSH, DNSKEY or OpenHIP's XML; - for stdin")
       ->type_name("FILE")
       ->required();
   command.add_option("--identity", options.identity, "Which of the file's keys, by name or number")
@@ -86,7 +88,7 @@ CLI::Option* add_zone_options(CLI::App& command, ZoneOptions& options) {
   CLI::Option* file =
       command.add_option("ZONEFILE", options.file, "A zone file or part of one; - for stdin")
           ->type_name("");
-  command.add_option("--origin", options.origin, "The zone's name, for a file without $ORIGIN")
+  command.add_option("--origin", options.origin, "The zone's name, as the server knows it")
       ->type_name("ZONE")
       ->needs(file);
   return file;
@@ -98,12 +100,12 @@ zone::Zone load_zone(const ZoneOptions& options) {
     origin = value_or_exit(DomainName::parse(options.origin));
   }
   return value_or_exit(zone::read_zone(options.file, origin, [&](const std::string& path) {
-    return read_text_file(path == options.file ? input_path(path) : path, zone::kLargestZone);
+    return zone::read_zone_bytes(path == options.file ? input_path(path) : path);
   }));
 }
 
 std::string place_prefix(const zone::Place& place) {
-  return place.line == 0 ? "" : fmt::format("{}:{}: ", printable(place.file), place.line);
+  return place.line == 0 ? "" : fmt::format("{}:{}: ", printable(place.file()), place.line);
 }
 
 }  // namespace hipresolve::cli

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/command.h"
-#include "cli/zone/zone_file.h"
+#include "cli/zone/zone.h"
 #include "common/hit.h"
 
 namespace hipresolve::cli {

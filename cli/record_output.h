@@ -28,4 +28,8 @@ void print_hip_record(const DomainName& owner, TaggedKey key,
                       const std::vector<std::string>& servers, const FormatOptions& options,
                       const Invocation& invocation);
 
+// The record that leads from the key's HIT back to the host.
+void print_ptr_record(const DomainName& host, TaggedKey key, const FormatOptions& options,
+                      const Invocation& invocation);
+
 }  // namespace hipresolve::cli

@@ -74,7 +74,8 @@ std::optional<std::vector<ResourceRecord>> read_section(ns_msg& message, ns_sect
     }
     ResourceRecord record{*owner, RecordType{entry.type}, entry.ttl,
                           Bytes(entry.rdata, entry.rdata + entry.rdlength)};
-    if (record.type == RecordType::kCname) {
+    if (section == ns_s_an &&
+        (record.type == RecordType::kCname || record.type == RecordType::kPtr)) {
       record.rdata.assign(NS_MAXCDNAME, 0);
       if (ns_name_unpack(ns_msg_base(message), ns_msg_end(message), entry.rdata,
                          record.rdata.data(), record.rdata.size()) < 0) {
@@ -94,8 +95,7 @@ DomainName end_of_chain(DomainName name, const std::vector<ResourceRecord>& reco
     if (alias == records.end()) {
       break;
     }
-    ByteReader reader(alias->rdata);
-    name = DomainName::read(reader).value_or(name);
+    name = target_of(*alias);
   }
   return name;
 }

@@ -28,6 +28,19 @@ bool repeats_its_domain(const DomainName& name) {
   return false;
 }
 
+// An address in a name's place, with the origin behind it if it had no final dot.
+std::optional<IpAddress> address_at_start(const DomainName& name) {
+  const std::string text = name.absolute_text();
+  std::size_t end = 0;
+  for (int labels = 1; labels <= 4 && end != std::string::npos; ++labels) {
+    end = text.find('.', end + 1);
+    if (const auto address = IpAddress::parse(text.substr(0, end))) {
+      return *address;
+    }
+  }
+  return std::nullopt;
+}
+
 class RecordCheck {
  public:
   RecordCheck(const PlacedRecord& source, const AddressLookup& look_up, Report& report)
@@ -40,7 +53,7 @@ class RecordCheck {
       return;
     }
     if (const auto identity = HostIdentity::check(record->algorithm, record->public_key)) {
-      check_hit(*identity, record->hit);
+      check_hit(*identity, *record);
       if (const auto weakness = keys::weakness_of(*identity)) {
         add(Severity::kWarning, "weak-key", *weakness);
       }
@@ -51,14 +64,16 @@ class RecordCheck {
   }
 
   void add(Severity severity, const char* code, const std::string& message) {
-    report_.findings.push_back({severity, code, source_.place, source_.owner.text(), message});
+    report_.findings.push_back(source_.finding(severity, code, message));
   }
 
  private:
-  void check_hit(const HostIdentity& identity, const Bytes& published) {
+  void check_hit(const HostIdentity& identity, const HipRecord& record) {
+    const Bytes& published = record.hit;
     const Hit right = Hit::derive(identity, HipVersion::kV2, published).value();
     const auto version_1 = Hit::derive(identity, HipVersion::kV1);
-    report_.records.push_back({source_.place, source_.owner, identity.algorithm(), right});
+    report_.records.push_back({source_.place, source_.owner, identity.algorithm(), right,
+                               source_.ttl, record.rendezvous_servers});
     if (std::ranges::equal(right.bytes(), published)) {
       return;
     }
@@ -110,12 +125,23 @@ class RecordCheck {
   }
 
   void check_server(const DomainName& server, const Addresses& addresses) {
-    if (has_locator(addresses)) {
+    if (has_locator(addresses) && !addresses.is_from_wildcard) {
       return;
     }
-    if (looks_like_address(server)) {
+    // 192.0.2.1.example.org is a real name at some providers.
+    const auto address = address_at_start(server);
+    if (address && (looks_like_address(server) || addresses.coverage != Coverage::kOutOfSight)) {
       add(Severity::kError, "rvs-without-address",
-          fmt::format("the rendezvous server {} must be a name, not an address", server.text()));
+          fmt::format("the rendezvous server {} must be a name, not an address: give the address a "
+                      "name with an A or AAAA record",
+                      address->text()));
+    } else if (has_locator(addresses)) {
+      if (repeats_its_domain(server)) {
+        add(Severity::kWarning, "missing-dot",
+            fmt::format("the rendezvous server {} has an address only from a wildcard (is its "
+                        "final dot missing?)",
+                        server.text()));
+      }
     } else if (addresses.coverage == Coverage::kOutOfSight) {
       add(Severity::kNote, "rvs-unchecked",
           fmt::format("the rendezvous server {} was not checked: {}", server.text(),

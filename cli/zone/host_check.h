@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "cli/zone/zone_file.h"
+#include "cli/zone/zone.h"
 #include "common/hit.h"
 
 namespace hipresolve::zone {
@@ -19,7 +19,8 @@ enum class Coverage {
 struct Addresses {
   std::vector<IpAddress> found;
   Coverage coverage = Coverage::kComplete;
-  std::string cause;  // of coverage that is not complete
+  std::string cause;              // of coverage that is not complete
+  bool is_from_wildcard = false;  // then any name would have had them
 };
 
 using AddressLookup = std::function<Addresses(const DomainName&)>;
@@ -29,6 +30,9 @@ struct CheckedRecord {
   DomainName name;
   KeyAlgorithm algorithm;
   Hit hit;  // computed from the key
+  std::uint32_t ttl = 0;
+  std::vector<DomainName> rendezvous_servers;
+  std::vector<DomainName> ptr_names;  // those that the HIT rightly leads back to, in live DNS
 };
 
 struct Report {

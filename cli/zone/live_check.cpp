@@ -2,6 +2,8 @@
 
 #include <unordered_map>
 
+#include "cli/zone/ptr_check.h"
+
 namespace hipresolve::zone {
 namespace {
 
@@ -60,6 +62,7 @@ Result<Report> check_live_name(const DomainName& name, DnsClient& dns) {
     return known[host];
   };
   check_host(records, look_up, report);
+  check_ptr_records(dns, report);
   return report;
 }
 

@@ -1,18 +1,25 @@
 // Reads the data of one record from the words of a zone file.
 #pragma once
 
-#include "cli/zone/resource_record.h"
+#include "cli/zone/record_types.h"
 #include "cli/zone/zone_entries.h"
+#include "cli/zone/zone_name.h"
 
 namespace hipresolve::zone {
 
-Result<DomainName> parse_zone_name(std::string_view word, const std::optional<DomainName>& origin);
+// Whether the data is written as \# LENGTH HEX (RFC 3597).
+bool is_generic(RecordType type, Words words);
 
-// In the type's own form or the generic one.
-Result<Bytes> parse_rdata(RecordType type, Words words, const std::optional<DomainName>& origin);
+// In the type's own form or the generic one. The result is the wire form for every type that
+// RecordType names; for others see parse_field().
+Result<Bytes> parse_rdata(RecordType type, Words words, const Origin& origin);
 
-// Over how many words the key of a HIP record is spread: 1, unless it was wrapped. `words` start
-// at the algorithm, and may run on past the record.
-std::size_t count_key_pieces(Words words);
+struct NameField {
+  Field field;
+  DomainName name;
+};
+
+// Walks the wire form as far as it has only numbers, addresses and names.
+Result<std::vector<NameField>> names_in(RecordType type, ByteView rdata);
 
 }  // namespace hipresolve::zone

@@ -29,6 +29,9 @@ std::string native_text(const ResourceRecord& record) {
     return fmt::format("KEY {} {} {} {}", rdata[0] << 8 | rdata[1], rdata[2], rdata[3],
                        to_base64(ByteView(rdata).subspan(4)));
   }
+  if (record.type == RecordType::kPtr) {
+    return "PTR " + target_of(record).absolute_text();
+  }
   return generic_text(record);
 }
 
@@ -39,6 +42,23 @@ std::string format_record(const ResourceRecord& record, RecordFormat format) {
       fmt::format("{} {} IN {}", record.owner.absolute_text(), record.ttl,
                   format == RecordFormat::kGeneric ? generic_text(record) : native_text(record));
   return format == RecordFormat::kNsupdate ? fmt::format("update add {}\nsend", line) : line;
+}
+
+std::string_view first_label(const DomainName& name) {
+  return as_text(name.wire().subspan(1, name.wire().front()));
+}
+
+DomainName target_of(const ResourceRecord& record) {
+  ByteReader reader(record.rdata);
+  return DomainName::read(reader).value_or(DomainName());
+}
+
+DomainName reverse_name_of(const Hit& hit) {
+  std::string name = "ip6.arpa";
+  for (const std::uint8_t byte : hit.bytes()) {
+    name.insert(0, fmt::format("{:x}.{:x}.", byte & 0xF, byte >> 4));
+  }
+  return DomainName::parse(name).value();
 }
 
 Result<DomainName> parse_host_name(std::string_view text, std::string_view role) {

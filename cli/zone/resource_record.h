@@ -5,6 +5,7 @@
 
 #include "common/domain_name.h"
 #include "common/hip_record.h"
+#include "common/hit.h"
 #include "common/record_type.h"
 
 namespace hipresolve::zone {
@@ -21,9 +22,18 @@ struct ResourceRecord {
 
 enum class RecordFormat { kZone, kGeneric, kNsupdate };
 
-// Names are absolute, and the record takes one line. Types other than HIP and KEY, and malformed
-// records, come out in the generic form of RFC 3597.
+// Names are absolute, and the record takes one line. Types other than HIP, KEY and PTR, and
+// malformed records, come out in the generic form of RFC 3597.
 std::string format_record(const ResourceRecord& record, RecordFormat format);
+
+// Empty for the root.
+std::string_view first_label(const DomainName& name);
+
+// Of a CNAME, DNAME, NS or PTR record; the root if the data is no name.
+DomainName target_of(const ResourceRecord& record);
+
+// Where the PTR record of a HIT belongs: under ip6.arpa, like that of any IPv6 address.
+DomainName reverse_name_of(const Hit& hit);
 
 // A name that someone means to publish. `role` says in errors which name it is.
 Result<DomainName> parse_host_name(std::string_view text, std::string_view role);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/zone/host_check.h"
-#include "cli/zone/zone_file.h"
+#include "cli/zone/zone.h"
 
 namespace hipresolve::zone {
 

@@ -2,8 +2,21 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <regex>
 
 #include "cli/zone/zone_check.h"
+#include "cli/zone/zone_file.h"
+
+namespace {
+
+// One short line can ask for millions of records, which is no fault but takes a fuzzer's time.
+bool may_generate_thousands(std::string text) {
+  std::erase(text, '\0');  // UTF-16
+  static const std::regex long_range("-[0-9]{4}");
+  return std::regex_search(text, long_range);
+}
+
+}  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace hipresolve;
@@ -14,7 +27,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       return path == "zone" ? text : fail("no such file");
     });
   };
-  const auto zone = read(decode_text({data, size}));
+  const std::string bytes(as_text({data, size}));
+  if (may_generate_thousands(bytes)) {
+    return 0;
+  }
+  const auto zone = read(bytes);
   if (!zone) {
     return 0;
   }

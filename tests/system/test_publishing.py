@@ -217,7 +217,11 @@ def test_files_read_the_same_however_they_were_saved(keys, tmp_path):
         clean = hipctl(*command)
         for content in as_saved_elsewhere(text):
             path.write_bytes(content)
-            assert hipctl(*command) == clean
+            result = hipctl(*command)
+            if "findings" in result and content[0] > 127:  # BIND does not take the mark
+                assert result["findings"].pop(0)["code"] == "bind-refuses"
+                result["warnings"] -= 1
+            assert result == clean
         path.write_bytes(text.encode("utf-16-le"))
         assert "UTF-16 without a mark" in refusal(*command)
 
@@ -278,7 +282,7 @@ pasted IN HIP ( 2 200100107B1A74DF365639CC39F1D578
 wrong {ECDSA.record("rvs", hit="2001:22::1")}
 """)
     result = run("hipctl", "check", zone, check=False)
-    wrapped, wrong, summary = result.stdout.splitlines()
+    _, wrapped, wrong, summary = result.stdout.splitlines()
     assert wrapped.startswith(f"{zone}:8: error: pasted.example.com: the public key is wrapped")
     assert wrong.startswith(f"{zone}:14: error: wrong.example.com:") and ECDSA.hit in wrong
     assert (summary, result.returncode) == ("1 HIP key checked: 2 errors, 0 warnings", 1)
@@ -322,6 +326,49 @@ child NS ns.invalid.
     reply = dns.query.tcp(query, "127.0.0.1", timeout=20)
     reply.authority, reply.additional = [], []
     assert f"reply of {len(reply.to_wire())} bytes" in report["findings"][0]["message"]
+
+
+@pytest.mark.parametrize("form", ["zone", "generic"])
+def test_ptr_record_leads_back_to_the_name(keys, bind, form):
+    key = ["--key", keys["p256"], "--format", form]
+    record = hipctl("record", "www.example", *key, "--ptr")
+    assert record["name"] == ipaddress.ip_address(record["hit"]).reverse_pointer
+    bind.serve(record["text"] + "\nwww A 192.0.2.1\nalso A 192.0.2.1\n"
+               + printed("record", "www.example", *key) + printed("record", "also.example", *key))
+    assert run("dig", "+short", "-x", record["hit"]).stdout == "www.example.\n"
+    for name in ["www.example", "also.example"]:
+        report = hipctl("check", "--name", name)
+        assert (report["findings"], report["records"][0]["ptr"]) == ([], ["www.example"])
+    assert "wildcard" in refusal("record", "*.example", *key, "--ptr")
+
+
+def test_ptr_record_must_name_a_host_with_that_key(bind):
+    reverse = ipaddress.ip_address(ECDSA.hit).reverse_pointer + "."
+    bind.serve(f"www {ECDSA.record()}\nwww A 192.0.2.1\n"
+               f"claims {vector('ecdsa-p384').record(hit=ECDSA.hit)}")
+    for record, expected in [("PTR", []), ("PTR absent.example.", [("warning", "wrong-ptr")]),
+                             ("PTR claims.example.", [("warning", "wrong-ptr")]),
+                             ("PTR www.broken.", [("note", "ptr-unchecked")])]:
+        bind.replace(reverse, 60, record)
+        report = hipctl("check", "--name", "www.example")
+        assert (codes(report), report["records"][0]["ptr"]) == (expected, []), record
+
+
+def test_ttl_takes_units_and_never_wraps(keys):
+    record = ["record", "a.example", "--key", keys["p256"], "--ttl"]
+    for text, seconds in [("0300", 300), ("1h30m", 5400), ("2D", 172800)]:
+        assert hipctl(*record, text)["ttl"] == seconds
+    for text in ["4294967297s", "2147483648", "7102w", "1h30", "h", "1.5h"]:
+        assert f"'{text}' is not a time" in refusal(*record, text, status=2)
+
+
+def test_usage_errors_honour_json():
+    for arguments, cause in [([], "command is required"), (["frobnicate"], "frobnicate"),
+                             (["hit"], "--key"), (["ecckey"], "subcommand"),
+                             (["check", "a", "--name", "b"], "excludes")]:
+        assert cause in refusal(*arguments, status=2)
+    assert "--key" in run("hipctl", "--json", "hit", check=False).stdout
+    assert run("hipctl", "hit", "--", "--json", check=False).stdout == ""
 
 
 def test_live_check_survives_what_a_server_sends(bind, faulty):

@@ -11,7 +11,7 @@ std::vector<std::string> findings_for_server(const std::string& records) {
 TEST(ZoneCheck, GoodRecordsHaveNothingToReport) {
   for (const char* id : {"rsa-2048", "ecdsa-p256", "ecdsa-p384", "ed25519-det"}) {
     const Report report = check_zone(zone_of("a.org. " + hip(id) + "\n AAAA 2001:db8::1"));
-    EXPECT_THAT(lines_of(report.findings), IsEmpty());
+    EXPECT_THAT(lines_of(report.findings), ElementsAre(is_finding("0 note fragment")));
     ASSERT_EQ(report.records.size(), 1);
     EXPECT_EQ(report.records[0].hit, hit_vector(id).hit);
   }
@@ -63,6 +63,36 @@ TEST(ZoneCheck, CommonSlipsInServerNamesGetAHint) {
                           is_finding("2 error rvs-without-address", "must be a name")));
 }
 
+TEST(ZoneCheck, WildcardHidesNoSlipInAServerName) {
+  const std::string servers = " rvs.example.com 192.0.2.1 2001:db8::1 rvs\n";
+  EXPECT_THAT(findings_in("www " + hip() + servers + "* A 192.0.2.1"),
+              ElementsAre(is_finding("2 warning missing-dot", "rvs.example.com.example.com"),
+                          is_finding("2 error rvs-without-address", "192.0.2.1 must be a name"),
+                          is_finding("2 error rvs-without-address", "2001:db8::1 must be a name")));
+  EXPECT_THAT(findings_in("www " + hip() + " 192.0.2.1\n192.0.2.1 A 192.0.2.1"), IsEmpty());
+}
+
+TEST(ZoneCheck, ZoneNeedsItsSoaAndNameServers) {
+  const auto findings_with = [](const std::string& head) {
+    return lines_of(
+        check_zone(zone_of("$ORIGIN a.org.\n" + head + "\nwww " + hip() + "\n A 1.2.3.4"))
+            .findings);
+  };
+  EXPECT_THAT(findings_with("@ SOA a b 1 2 3 4 5"),
+              ElementsAre(is_finding("0 error bad-zone", "no NS")));
+  EXPECT_THAT(findings_with("@ NS www"),
+              ElementsAre(is_finding("2 warning bind-refuses", "no SOA")));
+  EXPECT_THAT(findings_with("sub NS www"), ElementsAre(is_finding("0 note fragment")));
+  EXPECT_THAT(findings_with("a.org SOA a b 1 2 3 4 5\n NS www"),
+              ElementsAre(is_finding("2 error bad-zone", "lacks its final dot")));
+}
+
+TEST(ZoneCheck, FaultOnEveryLineIsListedAHundredTimes) {
+  const auto findings = findings_in("$GENERATE 1-500 h$ CNAME a\n$GENERATE 1-500 h$ TXT a\n");
+  EXPECT_EQ(findings.size(), 100);
+  EXPECT_THAT(findings.back(), is_finding("3 error bad-zone", "are not listed"));
+}
+
 TEST(ZoneCheck, HostNeedsALocator) {
   EXPECT_THAT(findings_in("www " + hip()), ElementsAre(is_finding("2 error no-locator")));
   EXPECT_THAT(findings_in("www " + hip() + " www"), ElementsAre(is_finding("2 error no-locator")));
@@ -71,7 +101,8 @@ TEST(ZoneCheck, HostNeedsALocator) {
   EXPECT_THAT(findings_in("www " + hip() + " rvs.example.org."),
               ElementsAre(is_finding("2 note rvs-unchecked", "outside the zone")));
   EXPECT_THAT(lines_of(check_zone(zone_of("www.example.com. " + hip())).findings),
-              ElementsAre(is_finding("1 warning locator-unchecked", "not a whole zone")));
+              ElementsAre(is_finding("0 note fragment"),
+                          is_finding("1 warning locator-unchecked", "not a whole zone")));
 }
 
 TEST(ZoneCheck, ServerBelongsToItsOwnRecordOnly) {
@@ -89,13 +120,15 @@ TEST(ZoneCheck, SetsTooLargeForUdpAndTcp) {
   };
   EXPECT_THAT(findings_in(set_of(3) + set_of(3)), IsEmpty());  // duplicates count once
   EXPECT_THAT(findings_in(set_of(4)), ElementsAre(is_finding("4 warning too-large", "1284 bytes")));
-  EXPECT_THAT(findings_in(set_of(220)), ElementsAre(is_finding("4 error too-large", "TCP")));
+  EXPECT_THAT(findings_in(set_of(220)),
+              ElementsAre(is_finding("4 error too-large", "TCP"),
+                          is_finding("223 warning bind-refuses", "max-records-per-type")));
 }
 
 TEST(ZoneCheck, RecordsThatNoServerWouldGiveOut) {
   for (const std::string& records :
        {"example.org. " + hip() + " rvs", "www " + hip() + " rvs\n CNAME rvs",
-        "www.sub " + hip() + " rvs\nsub NS rvs"}) {
+        "www.sub " + hip() + " rvs\nsub NS rvs", "www.sub " + hip() + " rvs\nsub DNAME a.org."}) {
     EXPECT_THAT(findings_in(records + "\nrvs A 192.0.2.1"),
                 ElementsAre(is_finding("2 error not-served")));
   }

@@ -1,5 +1,3 @@
-#include <cerrno>
-
 #include "tests/unit/zone/zones.h"
 
 namespace hipresolve::zone {
@@ -31,13 +29,13 @@ $TTL 1h
 text 2m IN TXT "a ; b ( c"
 $origin sub
 www aaaa 2001:db8::1
-a\ b.example.org. TYPE1 \# 4 C000 0201)");
+a\ b.example.org. TYPE2 \# 4 0261 6200)");
   EXPECT_THAT(lines_of(zone.findings), IsEmpty());
   EXPECT_THAT(
       heads_of(zone),
       ElementsAre("5 example.com 3600 6", "12 example.com 60 1", "13 text.example.com 120 16",
-                  "15 www.sub.example.com 3600 28", "16 a\\032b.example.org 3600 1"));
-  EXPECT_EQ(zone.records.back().rdata, hex("C0000201"));
+                  "15 www.sub.example.com 3600 28", "16 a\\032b.example.org 3600 2"));
+  EXPECT_EQ(zone.records.back().rdata, hex("02616200"));
   EXPECT_EQ(zone.apex, name("example.com"));
 }
 
@@ -79,13 +77,21 @@ TEST(ZoneFile, BadRecordsSayWhyAndCostOnlyThemselves) {
       {"a TYPE55 \\# -1", "length of 0 to 65535"},
       {"a KEY 512 \\# 1 00", "straight after the type"},
       {"a A 192.0.2.256", "cannot read '192.0.2.256'"},
-      {"a CNAME b c", "more than one target"},
+      {"a CNAME b c", "'c' is one word too many"},
       {"a A", "no data"},
       {"a\xC2\xA0IN A 192.0.2.1", "no-break space"},
       {"a 60 IN", "no record type"},
       {"a 6o IN A 192.0.2.1", "'6o' is not a TTL"},
       {"a A 192.0.2.1 )", "closes nothing"},
       {" A 192.0.2.1", "indented"},
+      {"a KEY 66048 3 4 AAAA", "cannot read '66048'"},
+      {"a KEY 512 3 260 AAAA", "cannot read '260'"},
+      {"a 4294967297s A 192.0.2.1", "'4294967297s' is not a TTL"},
+      {"a TXT \"open", "not closed"},
+      {"$TTL 7102w", "not a TTL"},
+      {"$GENERATE 1-2 a$ MX 1 b", "DATA in quotes"},
+      {"$GENERATE 1-4294967297 a$ A 192.0.2.1", "not a range"},
+      {"$GENERATE 1-2 a${1 A 192.0.2.1", "${OFFSET"},
       {"$TTL soon", "not a TTL"},
       {"$ORIGIN", "is not $ORIGIN NAME"}};
   for (const auto& [line, cause] : cases) {
@@ -95,6 +101,11 @@ TEST(ZoneFile, BadRecordsSayWhyAndCostOnlyThemselves) {
   }
 }
 
+TEST(ZoneFile, BadOwnerIsReportedOnceForAllItsLines) {
+  EXPECT_THAT(lines_of(zone_of("a..b. A 192.0.2.1\n A 192.0.2.2").findings),
+              ElementsAre(is_finding("1 error syntax", "not a domain name")));
+}
+
 TEST(ZoneFile, UnclosedParenthesisIsNoticed) {
   EXPECT_THAT(findings_in("a TXT ( x\nwww " + hip()),
               ElementsAre(is_finding("2 error syntax", "never closed")));
@@ -102,9 +113,51 @@ TEST(ZoneFile, UnclosedParenthesisIsNoticed) {
 
 TEST(ZoneFile, WhatIsSkippedIsSaid) {
   EXPECT_THAT(
-      lines_of(zone_of("a. NEWTYPE 1\nb. CH TXT x\n$GENERATE 1-2 h$ A 192.0.2.$\n").findings),
-      ElementsAre(is_finding("1 warning skipped", "NEWTYPE"), is_finding("2 warning skipped"),
-                  is_finding("3 warning skipped", "$GENERATE")));
+      lines_of(zone_of("a. NEWTYPE 1\nb. CH TXT x\n").findings),
+      ElementsAre(is_finding("1 warning skipped", "NEWTYPE"), is_finding("2 warning skipped")));
+}
+
+TEST(ZoneFile, GenerateFillsItsTemplates) {
+  EXPECT_THAT(
+      heads_of(zone_of("$GENERATE 10-27/16 a$-${-9,2}-${0,3,X}-${0,0,o}.${0,4,n} 1m A 1.2.3.$")),
+      ElementsAre("1 a10-01-00A-12.a.0 60 1", "1 a26-17-01A-32.a.1 60 1"));
+}
+
+TEST(ZoneFile, LastDirectiveNeedsItsNewline) {
+  EXPECT_THAT(lines_of(zone_of("$TTL 60").findings),
+              ElementsAre(is_finding("1 warning bind-refuses", "newline")));
+}
+
+TEST(ZoneFile, OriginWithoutItsDotIsNoticed) {
+  EXPECT_THAT(lines_of(zone_of("$ORIGIN a.org\n$ORIGIN b\n$ORIGIN c.b.a.org\n").findings),
+              ElementsAre(is_finding("1 warning missing-dot", "write a.org."),
+                          is_finding("3 warning missing-dot", "becomes c.b.a.org.b.a.org")));
+}
+
+TEST(ZoneFile, GluedRecordIsNamedWhateverItLandsOn) {
+  const std::string record = "www.example.com. 3600 IN " + hip("rsa-2048");
+  for (const char* line : {"a A 192.0.2.1", "a TXT \"x\"", "a CNAME b", "$TTL 60"}) {
+    EXPECT_THAT(findings_in(line + record), ElementsAre(is_finding("2 error syntax", "'>>'")))
+        << line;
+  }
+}
+
+TEST(ZoneFile, ReverseZonesMustPointAtHostNames) {
+  EXPECT_THAT(lines_of(zone_of("$ORIGIN 10.in-addr.arpa.\n1 PTR a_b.\nb._dns-sd._udp PTR a_b.\n"
+                               "a.org. PTR a_b.")
+                           .findings),
+              ElementsAre(is_finding("2 warning bind-refuses", "a_b is not a host name")));
+}
+
+TEST(ZoneFile, IncludedFileIsLookedForBesideThenInTheWorkingFolder) {
+  Files files{{"zones/main", "$INCLUDE part"}, {"part", "a. A 192.0.2.1"}};
+  EXPECT_THAT(heads_of(read_files(files).value()), ElementsAre("1 a 3600 1"));
+  files["zones/part"] = files["part"];
+  EXPECT_THAT(lines_of(read_files(files)->findings), IsEmpty());
+  files["zones/part"] = "b. A 192.0.2.1";
+  EXPECT_THAT(heads_of(read_files(files).value()), ElementsAre("1 b 3600 1"));
+  EXPECT_THAT(lines_of(read_files(files)->findings),
+              ElementsAre(is_finding("1 warning ambiguous-include")));
 }
 
 TEST(ZoneFile, NumberedTypesAndClassesAreReadWholeAndNeverWrap) {
@@ -117,8 +170,7 @@ TEST(ZoneFile, NumberedTypesAndClassesAreReadWholeAndNeverWrap) {
   }
 }
 
-TEST(ZoneFile, AlgorithmZeroIsReadWhateverFailedBefore) {
-  errno = ENOENT;
+TEST(ZoneFile, AlgorithmZeroIsRead) {
   const Zone zone = zone_of("a. HIP 0 2001 AQID");
   EXPECT_THAT(lines_of(zone.findings), IsEmpty());
   ASSERT_EQ(zone.records.size(), 1);
@@ -161,7 +213,7 @@ TEST(ZoneFile, IncludedFilesHaveTheirOwnOriginAndPlace) {
           .value();
   EXPECT_THAT(heads_of(zone), ElementsAre("1 a.sub.x.org 3600 1", "3 b.x.org 3600 1"));
   EXPECT_THAT(lines_of(zone.findings), ElementsAre(is_finding("3 error syntax", "zones/gone")));
-  EXPECT_EQ(zone.findings.at(0).place.file, "zones/keys");
+  EXPECT_EQ(zone.findings.at(0).place.file(), "zones/keys");
 }
 
 TEST(ZoneFile, LimitsEndTheReading) {
@@ -172,8 +224,8 @@ TEST(ZoneFile, LimitsEndTheReading) {
     noise += "noise\n";
   }
   EXPECT_THAT(lines_of(zone_of(noise).findings).back(), is_finding("100 error syntax", "stops"));
-  EXPECT_THAT(findings_in("a HIP 2 00 " + std::string(70000, 'A')),
-              ElementsAre(is_finding("2 error syntax", "longer than")));
+  EXPECT_THAT(findings_in("a HIP 2 00 " + std::string(90000, 'A')),
+              ElementsAre(is_finding("2 error syntax", "the limit is 65535")));
 }
 
 }  // namespace

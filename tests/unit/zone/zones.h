@@ -6,6 +6,7 @@
 #include <map>
 
 #include "cli/zone/zone_check.h"
+#include "cli/zone/zone_file.h"
 #include "tests/unit/vectors.h"
 
 namespace hipresolve::zone {
@@ -51,9 +52,11 @@ inline auto is_finding(const std::string& start, const std::string& cause = "") 
   return testing::AllOf(testing::StartsWith(start + ":"), HasSubstr(cause));
 }
 
-// `records` start on line 2 of the zone example.com.
+// `records` start on line 2 of the zone example.com, which is sound without them.
 inline std::vector<std::string> findings_in(const std::string& records) {
-  return lines_of(check_zone(zone_of("$ORIGIN example.com.\n" + records)).findings);
+  const Files files{{"zones/main", "$INCLUDE head\n" + records},
+                    {"zones/head", "$TTL 1h\n@ SOA a.org. b.org. 1 2 3 4 5\n NS a.org."}};
+  return lines_of(check_zone(read_files(files, name("example.com")).value()).findings);
 }
 
 }  // namespace hipresolve::zone
