@@ -1,0 +1,50 @@
+"""Every command in the guides to publishing runs as pasted, in order."""
+
+import re
+import textwrap
+
+from harness import REPOSITORY, Service, hipctl, run
+
+
+def blocks(guide, language):
+    text = (REPOSITORY / "docs" / guide).read_text()
+    return [textwrap.dedent(block)
+            for block in re.findall(rf"^ *```{language}\n(.*?)^ *```$", text, re.M | re.S)]
+
+
+def paste(commands, folder):
+    return run("bash", "-e", "-o", "pipefail", "-c", commands, cwd=folder).stdout
+
+
+def without_hits(text):
+    return re.sub(r"2001:2[0-9a-f:]+", "HIT", text)
+
+
+def test_publishing(tmp_path, running):
+    named = running.enter_context(Service(tmp_path / "log"))
+    printed = ""
+    for commands in blocks("publishing.md", "sh"):
+        # This one is for a second terminal, and stays running.
+        if commands.startswith("/usr/sbin/named "):
+            named.launch("bash", "-c", "exec " + commands.removeprefix("/usr/sbin/"),
+                         cwd=tmp_path, ready=" running\n")
+        else:
+            printed += paste(commands, tmp_path)
+    samples = blocks("publishing.md", "text")
+    assert samples
+    for sample in samples:
+        assert without_hits(sample) in without_hits(printed)
+    hit = hipctl("hit", "--key", tmp_path / "host.pem")["hit"]
+    for name in ["www.example.com", "laptop.example.com"]:
+        report = hipctl("check", "--strict", "--name", name, "--server", "127.0.0.1:5300")
+        assert (report["records"][0]["hit"] == hit) == (name == "www.example.com")
+
+
+def test_ecc_keys(tmp_path):
+    printed = "".join(paste(commands, tmp_path) for commands in blocks("ecc-keys.md", "sh"))
+    assert "old.example.com. 3600 IN HIP 3 " in printed
+    # With one sign the record has the key's HIT, and the guide shows both.
+    hit = hipctl("hit", "--key", tmp_path / "ec.pem")["hit"]
+    assert hit in [hipctl("ecckey", "to-hip", tmp_path / "old.zone", *sign)["hit"]
+                   for sign in [[], ["--negate"]]]
+    assert "toy.example.com. 3600 IN KEY 512 3 4 " in printed
