@@ -124,11 +124,17 @@ class LoadCheck {
       algorithms.insert(key.record->rdata.at(kKeyAlgorithmAt));
     }
     const Set requests = index_.find(*zone_.apex, *parse_type(type));
+    const auto algorithm_of = [&](const ZoneIndex::Entry& request) {
+      return request.record->rdata.at(algorithm_at);
+    };
+    if (std::ranges::all_of(
+            requests, [](auto number) { return number == 0; }, algorithm_of)) {
+      return;
+    }
     for (const ZoneIndex::Entry& request : requests) {
-      const std::uint8_t algorithm = request.record->rdata.at(algorithm_at);
-      if (algorithm == 0 ? requests.size() > 1 : !algorithms.contains(algorithm)) {
-        refuse(*request.record,
-               fmt::format("a {} record has algorithm {}, and no DNSKEY has", type, algorithm));
+      if (!algorithms.contains(algorithm_of(request))) {
+        refuse(*request.record, fmt::format("a {} record has algorithm {}, which no DNSKEY has",
+                                            type, algorithm_of(request)));
       }
     }
   }

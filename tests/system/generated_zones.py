@@ -34,20 +34,25 @@ HARMLESS = [
     '$GENERATE 1-2 q$ TXT "\\"$$ \\$ $\\""', "$DATE 20200101000000\n$TTL 60",
     f";old.ZONE. 3600 IN {HIP}", f"; was: ns.ZONE. 3600 IN {HIP}", "  ; (", "( )", "\t",
 ]
-REFUSED_BY_BIND = [
+# BIND refuses a zone for each of these lines alone,
+BAD_LINES = [
     "b A 192.0.2.256", "b A 192.0.2.01", "b A 192.0.2.1 extra", "b AAAA 192.0.2.1", "b A \\# 1 00",
     "b MX 65546 ns", "b MX ns", 'b CNAME "ns"', "b SRV 1 2 3", f"b TXT {'x' * 256}", "b TXT \\256",
     'b TXT "open', "b TXT ( open", "b TXT x )", "b TXT", "b 4294967297s A 192.0.2.1",
     "b 1h30 A 192.0.2.1", "b CH TXT x", "b NOSUCH 1", "b TYPE65280 text", "b ANY \\# 0", "b MD ns",
     f"b KEY 66048 3 13 {KEY}", "b KEY 512 3 13", "b NS ns\n DS 1 13 2 abcd", "b SSHFP 1 2 abcd",
-    "b HTTPS 1 . port=65536", "b CAA 0 is-sue x", "b LOC 1 N 181 E 0", f"b HIP 259 {HIP[6:]} ns",
-    f'b {HIP} "ns"', "b_b A 192.0.2.1", "b MX 1 a_b", "b CNAME ns\n TXT x", "b CNAME ns\n CNAME t",
-    "b SOA ns h 1 2 3 4 5", "@ SOA ns h 99 2 3 4 5", f"@ DS 1 13 2 {'ab' * 32}", "*.b NS ns",
-    "@ NS nowhere", "@ NS b\nb CNAME ns", " $TTL 60", "$TTL 60 60", "$NOSUCH x", "$INCLUDE absent",
+    "b HTTPS 1 . port=65536", "b HTTPS 1 . alpn=h2,", "b CAA 0 is-sue x", "b LOC 1 N 181 E 0",
+    "b NSAP 0x4", "b APL 1:192.0.2.0/33", 'b NAPTR 1 2 "" "" "!a!b" .', "b AMTRELAY 0 0 1 ::1",
+    f"b HIP 259 {HIP[6:]} ns", f'b {HIP} "ns"', "b_b A 192.0.2.1", "b MX 1 a_b",
+    "b CNAME ns\n TXT x", "b CNAME ns\n CNAME t", "b SOA ns h 1 2 3 4 5", "*.b NS ns",
+    "w NSEC3 1 0 0 - CPNMU A", " $TTL 60", "$TTL 60 60", "$NOSUCH x", "$INCLUDE absent",
     "$GENERATE 2-1 b$ A 192.0.2.$", "$GENERATE 1-2 b$ MX 1 ns", "$GENERATE 255-256 b$ A 192.0.2.$",
     "$GENERATE 1-2 b${0,1,z} A 192.0.2.$", "$GENERATE 0-100 b A 192.0.2.$",
-    f"@ CDS 1 13 2 {'ab' * 32}", "b HTTPS 1 . alpn=h2,", "b NSAP 0x4", "w NSEC3 1 0 0 - CPNMU A",
-    "b APL 1:192.0.2.0/33", 'b NAPTR 1 2 "" "" "!a!b" .', "b AMTRELAY 0 0 1 ::1",
+]
+# and for each of these, given the rest of the zone.
+BAD_AT_THE_TOP = [
+    "@ SOA ns h 99 2 3 4 5", f"@ DS 1 13 2 {'ab' * 32}", f"@ CDS 1 13 2 {'ab' * 32}",
+    "@ NS nowhere", "@ NS b\nb CNAME ns",
 ]
 # BIND loads each, but a resolver gets no usable HIP record for b.ZONE.
 LOST_IN_BIND = [

@@ -65,7 +65,7 @@ def test_input_past_the_limits_is_refused_unread(tmp_path):
         huge.truncate((1 << 30) + 1)
     assert "limit of 1073741824 bytes" in hipctl("check", tmp_path / "huge", status=1)["error"]
     assert "NUL bytes" in hipctl("check", "/dev/zero", status=1)["error"]
-    finding, = check("-", input="$GENERATE 0-2147483647 h$. A 192.0.2.1")["findings"]
+    finding, = check("-", input="$GENERATE 0-2147483647 h$. A 192.0.2.1\n")["findings"]
     assert "limit of 10000000 records" in finding["message"]
 
 

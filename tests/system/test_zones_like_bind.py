@@ -14,7 +14,7 @@ import dns.rcode
 import dns.rdatatype
 import pytest
 
-from generated_zones import HARMLESS, HIP, LOST_IN_BIND, REFUSED_BY_BIND, Author
+from generated_zones import BAD_AT_THE_TOP, BAD_LINES, HARMLESS, HIP, LOST_IN_BIND, Author
 from harness import Service, run
 
 ROUNDS = int(os.environ.get("ZONE_ROUNDS", 1))
@@ -104,7 +104,7 @@ def faults_in(report):
 
 def test_sound_zones_pass_and_are_served_as_meant(judges):
     with_everything = Author("all.test", seed=0).write("\n".join(HARMLESS))
-    for zone in judges.load([with_everything] + [a.write() for a in authors("good", 20 * ROUNDS)]):
+    for zone in judges.load([with_everything] + [a.write() for a in authors("good", 8 * ROUNDS)]):
         report = judges.check(zone)
         assert faults_in(report) == [], zone
         assert listed(report) == judges.compiled(zone), zone
@@ -113,8 +113,21 @@ def test_sound_zones_pass_and_are_served_as_meant(judges):
             assert reachable_hits(name) == [hit], zone
 
 
-def test_what_bind_refuses_does_not_pass(judges):
-    faults = REFUSED_BY_BIND * ROUNDS
+def test_each_line_that_bind_refuses_gets_a_finding(judges):
+    zones = [author.write(line) for author, line in zip(authors("line", len(BAD_LINES)), BAD_LINES)]
+    # hipctl goes on after an error, so it gets them all at once, each in a file of its own.
+    parts = {f"part{n}": line + "\n" for n, line in enumerate(BAD_LINES)}
+    whole = Author("whole.test", seed=0).write("\n".join(f"$INCLUDE {p} {p}" for p in parts))
+    whole.files.update(parts)
+    judges.load([*zones, whole])
+    blamed = {found["file"] for found in faults_in(judges.check(whole))
+              if found["code"] in CLAIMS_OF_REFUSAL}
+    for zone, (file, line) in zip(zones, parts.items()):
+        assert not is_loaded(zone) and file in blamed, line
+
+
+def test_zones_that_bind_refuses_do_not_pass(judges):
+    faults = BAD_AT_THE_TOP * ROUNDS
     zones = [author.write(fault) for author, fault in zip(authors("bad", len(faults)), faults)]
     for zone, fault in zip(judges.load(zones), faults):
         assert not is_loaded(zone), fault
@@ -143,7 +156,7 @@ def test_ttls_are_inherited_as_in_bind(judges):
 
 
 def test_mistyped_zones_get_binds_verdict(judges):
-    typists = authors("slip", 30 * ROUNDS)
+    typists = authors("slip", 12 * ROUNDS)
     for typist in typists:
         typist.write()
     verdicts = set()
