@@ -1,15 +1,12 @@
 """Programs connect by name over a real OpenHIP, whose known-hosts file is empty."""
 
-import sys
-
 import pytest
 
-from harness import Service, eventually, hipctl, run, vector
-from harness.openhip import BINARIES, LISTENER, Capture, Node
+from harness import eventually, hipctl, run, vector
+from harness.network import Capture, fetch
+from harness.openhip import LISTENER, Node, needs_openhip
 
-pytestmark = pytest.mark.skipif(
-    not BINARIES, reason="OPENHIP_DIR does not name a folder with OpenHIP's hip and hitgen"
-)
+pytestmark = needs_openhip
 
 SECRET = "the content of the page, which must not show on the link"
 PING_PATTERN = "feedfacecafebeef"
@@ -24,19 +21,18 @@ def local(running, tmp_path):
 def peer(local, running, tmp_path):
     """A node with a web server."""
     node = running.enter_context(Node(tmp_path / "peer", 2))
-    (node.directory / "page").write_text(SECRET)
-    running.enter_context(Service(tmp_path / "http.log")).launch(
-        *node.enter, sys.executable, "-um", "http.server", "--bind", "::", "80", ready="Serving"
-    )
+    running.enter_context(node.web_server(SECRET))
     return node
 
 
-def start_daemon(daemon, local):
+def start_daemon(daemon, local, policy="prefer"):
     daemon.start(
         f"""
         [hip]
         lsi_prefix = "1.0.0.0/8"
         handoff_wait_ms = 10000
+        [policy]
+        default = "{policy}"
         [listener]
         addresses = ["{LISTENER}"]
     """,
@@ -46,12 +42,6 @@ def start_daemon(daemon, local):
 
 def ping(name, *flags):
     return run("ping", "-c1", "-w20", "-p", PING_PATTERN, *flags, name).stdout
-
-
-def fetch(name, *flags):
-    return run(
-        "curl", "--silent", "--show-error", "--max-time", "30", *flags, f"http://{name}/page"
-    ).stdout
 
 
 def assert_reached_only_over_hip(name, peer):
@@ -129,3 +119,35 @@ def test_openhip_reads_our_peer_file_at_its_start(bind, daemon, local, peer, pro
     peer.start()
     local.start()
     assert "1 received" in ping(peer.identity.hit, "-n")
+
+
+def change_key_after_contact(bind, local, peer):
+    bind.serve(f"peer {peer.identity.record()}\npeer A {peer.address}\nnew A {peer.address}")
+    peer.start()
+    local.start()
+    assert f"({peer.hit})" in ping("peer.example")
+    peer.crash()
+    peer.make_key()
+    peer.start()
+
+
+@pytest.mark.parametrize("policy", ["prefer", "require"])
+def test_new_key_of_a_name_is_taken_after_a_restart(bind, daemon, local, peer, program, policy):
+    start_daemon(daemon, local, policy)
+    change_key_after_contact(bind, local, peer)
+    bind.replace("peer.example.", 300, peer.identity.record())
+    hipctl("flush")
+    assert hipctl("probe", "peer.example")["result"] == "proved"
+    assert program.lookup("peer.example") == ([peer.address] if policy == "prefer" else "AGAIN")
+
+    local.crash()
+    local.start()
+    eventually(lambda: program.lookup("peer.example") == [peer.hit])
+    assert_reached_only_over_hip("peer.example", peer)
+
+
+def test_new_key_under_a_new_name_is_taken_at_once(bind, daemon, local, peer):
+    start_daemon(daemon, local)
+    change_key_after_contact(bind, local, peer)
+    bind.replace("new.example.", 300, peer.identity.record())
+    assert_reached_only_over_hip("new.example", peer)
