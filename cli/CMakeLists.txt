@@ -27,4 +27,5 @@ install(TARGETS hipctl)
 
 add_subdirectory(ecckey)
 add_subdirectory(keys)
+add_subdirectory(probe)
 add_subdirectory(zone)

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/ecckey/command.h"
 #include "cli/output.h"
+#include "cli/probe/command.h"
 
 namespace hipresolve::cli {
 namespace {
@@ -37,9 +38,9 @@ ExitCode run(int argc, char** argv) {
       "--json", [&invocation] { invocation.json = true; }, "Print JSON");
   app.footer(kExitCodes);
   app.require_subcommand(0, 1);
-  for (const auto add : {add_query, add_status, add_mappings, add_cache, add_flush, add_monitor,
-                         add_stats, add_doctor, add_log_level, add_reload, add_keygen, add_hit,
-                         add_record, add_check, add_ecckey_command}) {
+  for (const auto add : {add_query, add_probe, add_status, add_mappings, add_cache, add_flush,
+                         add_monitor, add_stats, add_doctor, add_log_level, add_reload, add_keygen,
+                         add_hit, add_record, add_check, add_ecckey_command}) {
     add(app, invocation);
   }
 

@@ -17,7 +17,7 @@ install(FILES systemd/openhip.conf
         DESTINATION ${HIPRESOLVE_UNIT_DIR}/openhip.service.d RENAME hipresolve.conf)
 install(FILES systemd/sysusers.conf DESTINATION ${HIPRESOLVE_SYSUSERS_DIR} RENAME hipresolve.conf)
 
-install(FILES man/hipctl.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES man/hipctl.1 man/hipctl-probe.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES man/hipresolved.toml.5 DESTINATION ${CMAKE_INSTALL_MANDIR}/man5)
 install(FILES man/hipresolved.8 man/nss-hip.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

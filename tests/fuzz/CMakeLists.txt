@@ -7,6 +7,7 @@ function(add_fuzzer name)
 endfunction()
 
 add_fuzzer(ecc_key LIBRARIES hipresolve_ecckey)
+add_fuzzer(hip_packet LIBRARIES hipresolve_probe)
 add_fuzzer(hip_record)
 add_fuzzer(host_identity)
 add_fuzzer(key_file LIBRARIES hipresolve_keys)
