@@ -3,7 +3,13 @@ add_executable(hipctl
   check.cpp
   control_client.cpp
   doctor.cpp
+  doctor/daemon_checks.cpp
+  doctor/machine_checks.cpp
+  doctor/name_checks.cpp
+  doctor/nsswitch.cpp
+  doctor/ways_round.cpp
   flush.cpp
+  forget.cpp
   hit.cpp
   input_options.cpp
   keygen.cpp
@@ -11,7 +17,6 @@ add_executable(hipctl
   main.cpp
   mappings.cpp
   monitor.cpp
-  nsswitch.cpp
   output.cpp
   query.cpp
   record.cpp

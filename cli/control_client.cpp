@@ -54,6 +54,10 @@ CommandError error_from(const Json& reply, const Json& sent) {
     return CommandError(fmt::format("'{}' is not a valid {}",
                                     printable(text_of(sent.value(parameter, Json()))), parameter));
   }
+  if (name == "NoSuchMapping" && details.value("temporary", false)) {
+    return CommandError("the mapping has expired, and the DNS failed to give it anew",
+                        ExitCode::kTemporary);
+  }
   if (name == "NoSuchMapping") {
     return CommandError("there is no mapping for that address");
   }
@@ -138,6 +142,25 @@ std::string describe_answerer(const Json& answerer) {
   return fmt::format("{}: {}",
                      answerer.at("by") == "next_module" ? "the next NSS module" : "hipresolve",
                      text_of(answerer.at("reason")));
+}
+
+std::string describe_taker(const Json& taker) {
+  const std::string target = text_of(taker.at("target"));
+  const Json& kind = taker.at("kind");
+  if (kind == "file" || kind == "exec") {
+    return (kind == "file" ? "the file " : "the command ") + target;
+  }
+  return (kind == "openhip" ? "OpenHIP at " : "a subscriber of ") + target;
+}
+
+std::string describe_hand_off(const Json& object) {
+  std::string text;
+  for (const Json& taker : object.at("taken_by")) {
+    text +=
+        fmt::format("{}{} {}", text.empty() ? "" : " and ",
+                    taker.at("kind") == "file" ? "written to" : "taken by", describe_taker(taker));
+  }
+  return text.empty() ? "not handed off" : text;
 }
 
 std::string describe_locator(const Json& locator) {

@@ -20,5 +20,9 @@ std::string text_of(const Json& value, const std::string& otherwise = "-");
 std::string describe_locator(const Json& locator);
 // "the next NSS module: no HIP stack is connected"
 std::string describe_answerer(const Json& answerer);
+// "OpenHIP at 1.2.3.4", "the file /run/peers"
+std::string describe_taker(const Json& taker);
+// For an object with taken_by: "taken by OpenHIP at 1.2.3.4", or "not handed off".
+std::string describe_hand_off(const Json& object);
 
 }  // namespace hipresolve::cli

@@ -39,8 +39,8 @@ ExitCode run(int argc, char** argv) {
   app.footer(kExitCodes);
   app.require_subcommand(0, 1);
   for (const auto add : {add_query, add_probe, add_status, add_mappings, add_cache, add_flush,
-                         add_monitor, add_stats, add_doctor, add_log_level, add_reload, add_keygen,
-                         add_hit, add_record, add_check, add_ecckey_command}) {
+                         add_forget, add_monitor, add_stats, add_doctor, add_log_level, add_reload,
+                         add_keygen, add_hit, add_record, add_check, add_ecckey_command}) {
     add(app, invocation);
   }
 

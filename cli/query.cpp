@@ -28,17 +28,19 @@ void print_trace(const Json& steps) {
 
 void add_identity_rows(std::vector<Row>& rows, const Json& identity) {
   const Json& mapping = identity.at("mapping");
-  rows.push_back(
-      {"HIT",
-       fmt::format("{} ({}, {}, {})", text_of(mapping.at("hit")),
-                   text_of(mapping.at("algorithm"), "opportunistic"),
-                   mapping.at("authenticated") == true ? "authenticated" : "not authenticated",
-                   identity.at("taken") == true ? "handed off" : "not handed off")});
+  rows.push_back({"HIT", fmt::format("{} ({}, {})", text_of(mapping.at("hit")),
+                                     text_of(mapping.at("algorithm"), "opportunistic"),
+                                     mapping.at("authenticated") == true ? "authenticated"
+                                                                         : "not authenticated")});
   if (mapping.contains("lsi")) {
     rows.push_back({"  LSI", text_of(mapping.at("lsi"))});
   }
   for (const Json& locator : mapping.at("locators")) {
     rows.push_back({"  locator", describe_locator(locator)});
+  }
+  rows.push_back({"  hand-off", describe_hand_off(identity)});
+  for (const Json& objection : identity.at("objections")) {
+    rows.push_back({"  but", styled(Style::kWarning, text_of(objection))});
   }
 }
 

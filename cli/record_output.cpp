@@ -2,6 +2,7 @@
 
 #include "cli/output.h"
 #include "cli/zone/numbers.h"
+#include "common/reverse_name.h"
 
 namespace hipresolve::cli {
 namespace {
@@ -115,7 +116,7 @@ void print_ptr_record(const DomainName& host, TaggedKey key, const FormatOptions
   Json details = key_json(key);
   details["target"] = host.text();
   print_warnings(key.warnings);
-  print_record(zone::reverse_name_of(key.hit), RecordType::kPtr,
+  print_record(reverse_name_of(key.hit.address()), RecordType::kPtr,
                Bytes(host.wire().begin(), host.wire().end()), options, details, invocation);
 }
 

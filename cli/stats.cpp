@@ -18,7 +18,7 @@ struct Metric {
   std::array<const char*, 2> labels;  // one for each level of nesting
 };
 
-constexpr std::array<Metric, 11> kMetrics{{
+constexpr std::array<Metric, 12> kMetrics{{
     {"cache_hits", "Lookups from the cache", true},
     {"cache_misses", "Lookups from the network", true},
     {"refreshes", "Refreshes ahead of expiry", true},
@@ -26,6 +26,7 @@ constexpr std::array<Metric, 11> kMetrics{{
     {"queries", "Queries", true, {"type", "result"}},
     {"handoffs", "Hand-offs", true, {"kind", "result"}},
     {"refusals", "Refusals", true, {"limit"}},
+    {"fallbacks", "Fallbacks to plain addresses", true, {"cause"}},
     {"lookups_under_way", "Lookups under way", false},
     {"cached_names", "Cached names", false},
     {"cache_bytes", "Cache size in bytes", false},

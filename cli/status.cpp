@@ -48,6 +48,17 @@ ExitCode run_status(const NoOptions& /*options*/, const Invocation& invocation) 
   }
   rows.push_back({"Cached names", field("cached_names")});
   rows.push_back({"Mappings", field("mappings")});
+  rows.push_back({"Remembered HITs", field("remembered_hits")});
+  for (const Json& kept : status.at("kept")) {
+    const std::string state = text_of(kept.at("state"));
+    rows.push_back(
+        {"Kept name",
+         fmt::format("{}: {}; next lookup in {} s", text_of(kept.at("name")),
+                     state == "failing"
+                         ? styled(Style::kBad, "failing, as " + text_of(kept.at("reason")))
+                         : state,
+                     text_of(kept.at("next_lookup_s")))});
+  }
   for (const auto& problem : status.at("problems").items()) {
     rows.push_back(
         {"Problem", styled(Style::kBad, problem.key() + ": " + text_of(problem.value()))});

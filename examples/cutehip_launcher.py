@@ -69,7 +69,8 @@ def look_up(hit: str) -> Optional[str]:
 def count_as_a_stack() -> None:
     """Programs get a HIT only once a stack has taken its mapping."""
     try:
-        subscriber.follow(lambda _event, mapping: usable_locator(mapping) is not None)
+        # It asks for older peers itself.
+        subscriber.follow(lambda _, peer: usable_locator(peer) is not None, recent_peers=False)
     except (OSError, SystemExit) as error:
         # Running on would look healthy while programs get plain addresses.
         logging.critical("%s", error)

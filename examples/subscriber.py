@@ -35,11 +35,11 @@ def replies(connection: socket.socket) -> Iterator[Json]:
         yield from map(json.loads, messages)
 
 
-def subscribe(connection: socket.socket) -> Iterator[Json]:
+def subscribe(connection: socket.socket, recent_peers: bool) -> Iterator[Json]:
     """The events of one subscription, until the daemon goes away or drops it."""
     with contextlib.suppress(ConnectionError, FileNotFoundError):
         connection.connect(CONTROL)
-        call(connection, "Subscribe", more=True)
+        call(connection, "Subscribe", more=True, parameters={"recent_peers": recent_peers})
         for reply in replies(connection):
             if reply.get("error") in PASSING_ERRORS:
                 return
@@ -54,7 +54,7 @@ def acknowledge(connection: socket.socket, event: Json, taken: bool) -> None:
         call(connection, "Acknowledge", oneway=True, parameters=receipt)
 
 
-def follow(apply: Callable[[str, Json], bool]) -> None:
+def follow(apply: Callable[[str, Json], bool], recent_peers: bool = True) -> None:
     """Calls apply(event, mapping) for each change, for ever. It says whether it took the mapping.
 
     A mapping that went away while there was no subscription gets its "remove" too.
@@ -64,7 +64,7 @@ def follow(apply: Callable[[str, Json], bool]) -> None:
     while True:
         unconfirmed = set(held)
         with socket.socket(socket.AF_UNIX) as connection:
-            for event in subscribe(connection):
+            for event in subscribe(connection, recent_peers):
                 outage_reported = False
                 if event["event"] == "synchronized":
                     for key in sorted(unconfirmed):

@@ -1,6 +1,7 @@
 #include "cli/zone/ptr_check.h"
 
 #include <algorithm>
+#include "common/reverse_name.h"
 
 namespace hipresolve::zone {
 namespace {
@@ -21,7 +22,7 @@ class PtrCheck {
   PtrCheck(DnsClient& dns, std::vector<Finding>& findings) : dns_(dns), findings_(findings) {}
 
   void check(CheckedRecord& host) {
-    const DnsAnswer answer = ask(reverse_name_of(host.hit), RecordType::kPtr);
+    const DnsAnswer answer = ask(reverse_name_of(host.hit.address()), RecordType::kPtr);
     // A host's own server seldom has the reverse zone, so a refusal says nothing.
     if (answer.status == DnsAnswer::Status::kFailed) {
       note_unchecked(host, answer.cause);

@@ -53,14 +53,6 @@ DomainName target_of(const ResourceRecord& record) {
   return DomainName::read(reader).value_or(DomainName());
 }
 
-DomainName reverse_name_of(const Hit& hit) {
-  std::string name = "ip6.arpa";
-  for (const std::uint8_t byte : hit.bytes()) {
-    name.insert(0, fmt::format("{:x}.{:x}.", byte & 0xF, byte >> 4));
-  }
-  return DomainName::parse(name).value();
-}
-
 Result<DomainName> parse_host_name(std::string_view text, std::string_view role) {
   auto name = DomainName::parse(text);
   if (!name) {

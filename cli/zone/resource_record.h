@@ -32,9 +32,6 @@ std::string_view first_label(const DomainName& name);
 // Of a CNAME, DNAME, NS or PTR record; the root if the data is no name.
 DomainName target_of(const ResourceRecord& record);
 
-// Where the PTR record of a HIT belongs: under ip6.arpa, like that of any IPv6 address.
-DomainName reverse_name_of(const Hit& hit);
-
 // A name that someone means to publish. `role` says in errors which name it is.
 Result<DomainName> parse_host_name(std::string_view text, std::string_view role);
 

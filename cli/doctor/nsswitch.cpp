@@ -1,4 +1,4 @@
-#include "cli/nsswitch.h"
+#include "cli/doctor/nsswitch.h"
 
 #include <algorithm>
 

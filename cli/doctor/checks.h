@@ -1,0 +1,39 @@
+// What hipctl doctor looks at. Each check adds its findings, in the order of a lookup's path.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/command.h"
+
+namespace hipresolve::cli {
+
+struct Diagnosis {
+  std::string check;
+  std::string detail;
+  std::optional<std::string> fix;  // only for a problem
+};
+
+using Diagnoses = std::vector<Diagnosis>;
+
+// The machine.
+void check_module(Diagnoses& found);
+void check_saved_rules(Diagnoses& found);  // for a daemon that is down
+void check_route(const Json& status, Diagnoses& found);
+// The ways past `require` that we cannot close.
+void check_ways_round(const Json& status, Diagnoses& found);
+
+// The daemon, by its reply to GetStatus.
+void check_daemon(const Json& status, Diagnoses& found);
+// False if a server is at fault.
+bool check_servers(const Json& status, const std::optional<std::string>& name, Diagnoses& found);
+void check_stacks(const Json& status, Diagnoses& found);
+void check_fallbacks(Diagnoses& found);
+
+// One name, by the daemon's reply to Resolve.
+void check_record_and_policy(const Json& resolution, Diagnoses& found);
+void check_hand_off(const Json& resolution, Diagnoses& found);
+void check_peer(const Json& resolution, const Json& status, Diagnoses& found);
+
+}  // namespace hipresolve::cli
