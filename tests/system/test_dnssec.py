@@ -130,7 +130,9 @@ def test_delv_validates_an_ordinary_name_through_the_listener(daemon, validator,
     (tmp_path / "anchor").write_text(f"trust-anchors {{ {anchor} }};")
     daemon.start('[listener]\naddresses = ["127.0.0.55"]')
     for question in ("plain.signed A", "plain.signed AAAA", "nobody.signed A"):
-        delv = run("delv", "@127.0.0.55", "-a", tmp_path / "anchor", "+root=signed", *question.split())
+        delv = run(
+            "delv", "@127.0.0.55", "-a", tmp_path / "anchor", "+root=signed", *question.split()
+        )
         assert "fully validated" in delv.stdout, delv
 
 
@@ -139,7 +141,9 @@ def test_systemd_resolveds_validation_counts(daemon, program, validator, running
     anchors = Path("/etc/dnssec-trust-anchors.d")
     anchors.mkdir(exist_ok=True)
     flags, protocol, algorithm, *key = validator.split("DNSKEY")[1].split()
-    (anchors / "a.positive").write_text(f"signed IN DNSKEY {flags} {protocol} {algorithm} {''.join(key)}\n")
+    (anchors / "a.positive").write_text(
+        f"signed IN DNSKEY {flags} {protocol} {algorithm} {''.join(key)}\n"
+    )
     (anchors / "a.negative").write_text("example\n")
     write_hosts_line("hip [!UNAVAIL=return] resolve")
     running.enter_context(link("lan", "198.51.100.7/24"))

@@ -135,7 +135,10 @@ def test_programs_own_search_list_is_held_against_the_rules(bind, daemon):
 def test_rules_follow_the_settings(bind, daemon, program):
     bind.serve(ZONE)
     daemon.start(RULES, preexec_fn=lambda: os.umask(0o077))
-    assert (STATE.stat().st_mode & 0o777, (STATE / "rules").stat().st_mode & 0o777) == (0o755, 0o644)
+    assert (STATE.stat().st_mode & 0o777, (STATE / "rules").stat().st_mode & 0o777) == (
+        0o755,
+        0o644,
+    )
     daemon.reload()
     daemon.kill()
     assert program.lookup("db.corp.example", socket.AF_INET) == ["192.0.2.1"]
@@ -177,7 +180,9 @@ def test_broken_start_shows_and_a_reload_ends_it(bind, daemon, program):
     assert program.lookup("db.corp.example") == [RSA.hit]
 
 
-def test_stacks_and_listener_that_cannot_be_used_yet_are_tried_again(bind, daemon, program, tmp_path):
+def test_stacks_and_listener_that_cannot_be_used_yet_are_tried_again(
+    bind, daemon, program, tmp_path
+):
     bind.serve(ZONE)
     folder, command = tmp_path / "later", tmp_path / "later/command"
     handoff = f"""
@@ -194,7 +199,10 @@ def test_stacks_and_listener_that_cannot_be_used_yet_are_tried_again(bind, daemo
     assert "cannot listen" in status["problems"]["listener"]
     assert [stack["connected"] for stack in status["stacks"]] == [False, False]
     assert "No such file" in status["stacks"][0]["problem"]
-    assert "No such file" in run("hipresolved", "--check-config", "--config", daemon.settings_path).stderr
+    assert (
+        "No such file"
+        in run("hipresolved", "--check-config", "--config", daemon.settings_path).stderr
+    )
 
     folder.mkdir()
     command.symlink_to(shutil.which("true"))

@@ -27,10 +27,11 @@ def test_query_says_what_a_program_would_get_and_why(bind, daemon):
     *lines, ttl = lines_of("query", "host.example")
     assert lines == [
         "Name host.example",
-        f"HIT {RSA.hit} (RSA, not authenticated, handed off)",
+        f"HIT {RSA.hit} (RSA, not authenticated)",
         "locator 192.0.2.7 via rvs.example",
+        "hand-off written to the file /run/hipresolved/mappings.json",
         f"Programs get {RSA.hit}",
-        "Because a HIP stack took the mapping",
+        "Because the mapping was written to a file",
         "Policy prefer",
     ]
     assert re.fullmatch(r"TTL 2\d\d s, from the network", ttl)
@@ -92,7 +93,8 @@ def test_cache_flush_mappings_and_status(bind, daemon):
     assert hipctl("flush") == {"removed": 2}
     assert hipctl("cache") == {"entries": []}
     assert re.fullmatch(
-        rf"host.example {RSA.hit} - RSA \S+Z 192.0.2.7 via rvs.example", lines_of("mappings")[1]
+        rf"host.example {RSA.hit} - RSA \S+Z written to the file \S+ 192.0.2.7 via rvs.example",
+        lines_of("mappings")[1],
     )
     assert {"Stack file /run/hipresolved/mappings.json", "Mappings 1"} <= set(lines_of("status"))
 
@@ -143,71 +145,6 @@ def test_colour_only_on_a_terminal_and_not_under_no_color(daemon):
     assert b"\033[" in on_a_terminal()
     assert b"\033[" not in on_a_terminal(NO_COLOR="1")
     assert "\033[" not in run("hipctl", "mappings").stdout
-
-
-@pytest.fixture
-def healthy(bind, daemon, running):
-    bind.serve(ZONE)
-    run("ip", "link", "add", "hip0", "up", "type", "bridge")
-    running.callback(run, "ip", "link", "delete", "hip0")
-    run("ip", "-6", "route", "add", "2001:20::/28", "dev", "hip0")
-    run("ip", "-6", "route", "add", "default", "dev", "hip0")
-    nsswitch = Path("/etc/nsswitch.conf")
-    running.callback(nsswitch.write_text, nsswitch.read_text())
-    daemon.start()
-    assert hipctl("doctor")["ok"]
-
-
-def only_problem(*arguments):
-    (problem,) = (
-        check for check in hipctl("doctor", *arguments, status=1)["checks"] if not check["ok"]
-    )
-    return f"{problem['detail']} / {problem['fix']}"
-
-
-@pytest.mark.parametrize(
-    "hosts, fault, fixed",
-    [
-        (
-            "files mdns4 [NOTFOUND=return] dns",
-            "does not name hip",
-            "files mdns4 [NOTFOUND=return] @ dns",
-        ),
-        (
-            "files resolve [!UNAVAIL=return] hip dns",
-            "resolve comes before",
-            "files @ resolve [!UNAVAIL=return] dns",
-        ),
-        ("hip [!UNAVAIL=return] files dns", "hides /etc/hosts", "files @ dns"),
-        ("files hip dns # hip [!UNAVAIL=return]", "undoes require", "files @ dns"),
-    ],
-)
-def test_doctor_finds_a_missing_or_misplaced_module(healthy, hosts, fault, fixed):
-    Path("/etc/nsswitch.conf").write_text(f"hosts:\t{hosts}\n")
-    problem = only_problem()
-    assert fault in problem and problem.endswith(
-        "hosts: " + fixed.replace("@", "hip [!UNAVAIL=return]")
-    )
-
-
-def test_doctor_finds_each_other_fault(healthy, faulty, daemon):
-    faulty.faults["HIP"] = "drop"
-    assert "not HIP (type 55): timeout" in only_problem()
-    faulty.faults["HIP"] = "NXDOMAIN"
-    assert '"parallel"' in only_problem("plain.example")
-    faulty.faults.clear()
-
-    daemon.reload(handoff="")
-    assert "no HIP stack" in only_problem()
-    daemon.reload("[hip]\nversion = 1")
-    assert "no route for 2001:10::/28" in only_problem()
-    daemon.reload('[dns]\ndnssec = "require"')
-    write_resolv_conf("nameserver 192.0.2.53")
-    assert "Fix: Run a validating resolver" in "\n".join(lines_of("doctor"))
-    daemon.stop()
-    assert "systemctl restart hipresolved" in only_problem()
-    without_module = run("hipctl", "doctor", check=False, env={**os.environ, "LD_LIBRARY_PATH": ""})
-    assert "Install the package libnss-hip" in without_module.stdout
 
 
 BASH_COMPLETION = """source {}/completions/hipctl.bash

@@ -153,7 +153,11 @@ def test_tcp_queries_may_be_pipelined_and_cut_anywhere(bind, daemon):
 def test_negative_answers_carry_an_soa(bind, daemon):
     bind.serve(ZONE)
     daemon.start(SETTINGS)
-    for name, kind in [("nobody.example", "A"), ("plain.example", "AAAA"), ("plain.example", "HIP")]:
+    for name, kind in [
+        ("nobody.example", "A"),
+        ("plain.example", "AAAA"),
+        ("plain.example", "HIP"),
+    ]:
         ((soa,),) = ask(name, kind).authority
         assert str(soa.rname) == "hostmaster.invalid."
     ((soa,),) = ask("host.example", "A").authority

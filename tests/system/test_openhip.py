@@ -151,3 +151,59 @@ def test_new_key_under_a_new_name_is_taken_at_once(bind, daemon, local, peer):
     change_key_after_contact(bind, local, peer)
     bind.replace("new.example.", 300, peer.identity.record())
     assert_reached_only_over_hip("new.example", peer)
+
+
+def problems_of(*arguments):
+    checks = hipctl("doctor", *arguments, status=1)["checks"]
+    return " ".join(each["detail"] for each in checks if not each["ok"])
+
+
+def test_older_locator_and_older_key_are_reported(bind, daemon, local, peer, program):
+    bind.serve(f"peer {peer.identity.record()}\npeer A {peer.address}")
+    start_daemon(daemon, local)
+    local.start()
+    eventually(lambda: program.lookup("peer.example") == [peer.hit])
+    assert f"taken by OpenHIP at {local.lsi}" in run("hipctl", "mappings").stdout
+
+    bind.replace("peer.example.", 300, "A 192.0.2.99")
+    hipctl("flush")
+    assert f"older locator {peer.address}" in run("hipctl", "query", "peer.example").stdout
+    assert "older locator" in run("hipctl", "mappings").stdout
+
+    bind.replace("peer.example.", 300, vector("rsa-2048").record())
+    hipctl("flush")
+    assert program.lookup("peer.example") == ["192.0.2.99"]
+    assert "plain addresses for peer.example" in problems_of()
+    assert "holds another key" in problems_of("peer.example")
+
+
+@pytest.mark.parametrize(
+    "right, wrong",
+    [("<disable_dns_thread>no", "<disable_dns_thread>yes"), (LISTENER, "127.0.0.9")],
+)
+def test_one_wrong_line_in_hip_conf_shows(bind, daemon, local, peer, right, wrong):
+    bind.serve(f"peer {peer.identity.record()}\npeer A {peer.address}")
+    settings = local.directory / "hip.conf"
+    assert right in settings.read_text()
+    settings.write_text(settings.read_text().replace(right, wrong))
+    daemon.start(
+        f'[listener]\naddresses = ["{LISTENER}"]',
+        handoff=f'[[handoff]]\ntype = "openhip"\nlsi = "{local.lsi}"',
+    )
+    local.start()
+    eventually(lambda: hipctl("status")["stacks"][0]["connected"])
+    assert "dns_server our listener" in problems_of("peer.example")
+
+
+def test_hit_held_past_its_ttl_works_after_openhip_restarts(bind, daemon, local, peer, program):
+    bind.serve(f"peer 1 {peer.identity.record()}\npeer A {peer.address}")
+    start_daemon(daemon, local)
+    local.start()
+    eventually(lambda: program.lookup("peer.example") == [peer.hit])
+    local.crash()
+    eventually(lambda: hipctl("status")["mappings"] == 0)
+    taken = hipctl("stats")["handoffs"]["openhip"]["taken"]
+    peer.start()
+    local.start()
+    eventually(lambda: hipctl("stats")["handoffs"]["openhip"]["taken"] > taken)
+    assert "1 received" in ping(peer.hit, "-n")

@@ -18,7 +18,9 @@ PATIENT = "[hip]\nhandoff_wait_ms = 20000\n"
 
 def test_glib_connects_over_the_hit_100_times_of_100(bind, daemon, running):
     peers = [made_up_identity(number) for number in range(10)]
-    bind.serve("".join(f"h{n} {each.record()}\nh{n} A 198.51.100.7\n" for n, each in enumerate(peers)))
+    bind.serve(
+        "".join(f"h{n} {each.record()}\nh{n} A 198.51.100.7\n" for n, each in enumerate(peers))
+    )
     # The plain address and the HITs all lead to the one server, so either could win.
     running.enter_context(link("lan", "198.51.100.7/24", *(f"{each.hit}/128" for each in peers)))
     server = running.enter_context(
@@ -40,7 +42,9 @@ def test_only_a_process_that_never_asks_for_ipv6_gets_plain_addresses(bind, daem
         assert only_ipv4.lookup("host.example", socket.AF_INET) == (ipv4 if lsis else ["192.0.2.1"])
         assert both.lookup("host.example", socket.AF_INET6) == [RSA.hit]
         assert both.lookup("host.example", socket.AF_INET) == ipv4
-        found = mapped.lookup("host.example", socket.AF_INET6, flags=socket.AI_V4MAPPED | socket.AI_ALL)
+        found = mapped.lookup(
+            "host.example", socket.AF_INET6, flags=socket.AI_V4MAPPED | socket.AI_ALL
+        )
         assert found == [RSA.hit] + [f"::ffff:{RSA.lsi()}"] * bool(lsis)
 
 
@@ -99,7 +103,9 @@ def test_any_hints_and_glue_obey_policy(bind, daemon):
         front MX 10 db.corp
         plain A 192.0.2.1
         plain HTTPS 1 . {hints}
-        """.replace("        ", "")
+        """.replace(
+            "        ", ""
+        )
     )
     daemon.start(SETTINGS)
     for name, kind, kept in [

@@ -132,7 +132,9 @@ def ours(running):
     return running.enter_context(Program())
 
 
-@pytest.mark.parametrize("answer, order", [("auto", None), ("hip", "hip-first"), ("all", "parallel")])
+@pytest.mark.parametrize(
+    "answer, order", [("auto", None), ("hip", "hip-first"), ("all", "parallel")]
+)
 @pytest.mark.parametrize(
     "resolv_conf",
     [

@@ -137,7 +137,9 @@ def test_mdns_after_dns_is_asked(remote, daemon, program, running, tmp_path):
     running.enter_context(link("lan", "198.51.100.7/24"))
     for database in ("passwd", "group"):
         with open(f"/etc/{database}", "a") as entries:
-            entries.write("avahi:x:4002:" + ("4002::/:/bin/false\n" if database == "passwd" else "\n"))
+            entries.write(
+                "avahi:x:4002:" + ("4002::/:/bin/false\n" if database == "passwd" else "\n")
+            )
     Path("/etc/mdns.allow").write_text(".home\n")
     (tmp_path / "avahi.conf").write_text(
         "[server]\nhost-name=printer\ndomain-name=home\nenable-dbus=no\nuse-ipv6=no\n"

@@ -40,7 +40,9 @@ def glibc(running):
 
 
 def shapes(server):
-    seen = {(each.message.flags, each.message.edns, each.message.payload) for each in server.received}
+    seen = {
+        (each.message.flags, each.message.edns, each.message.payload) for each in server.received
+    }
     server.received.clear()
     return seen
 
