@@ -15,6 +15,7 @@ add_library(hipresolve_resolver STATIC
   loop/scheduler.cpp
   resolver/address_lookups.cpp
   resolver/answer.cpp
+  resolver/asking_ahead.cpp
   resolver/cache.cpp
   resolver/candidate_lookup.cpp
   resolver/duty.cpp
@@ -60,6 +61,7 @@ add_library(hipresolve_system STATIC
   handoff/exec_ledger.cpp
   handoff/exec_stack.cpp
   handoff/file_formats.cpp
+  handoff/file_rewrite.cpp
   handoff/file_stack.cpp
   handoff/mapping_json.cpp
   handoff/openhip_stack.cpp
@@ -95,6 +97,7 @@ add_library(hipresolve_server STATIC
   server/control/subscription.cpp
   server/control/varlink_connection.cpp
   server/control/varlink_request.cpp
+  server/listener/datagram_batch.cpp
   server/listener/dns_listener.cpp
   server/nss/nss_server.cpp
   server/runtime_directory.cpp

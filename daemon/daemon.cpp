@@ -61,7 +61,7 @@ Daemon::Daemon(std::optional<std::string> settings_path, Result<Settings> settin
       resolver_(loop_, dns_, table_, statistics_, journal_),
       kept_names_(loop_, resolver_),
       control_methods_(server_context(connections_), table_, dns_, *this),
-      nss_server_(server_context(connections_), generation_, control_methods_.monitors(),
+      nss_server_(server_context(connections_),
                   directory_.listen_on(kNssSocketName, SOCK_SEQPACKET)),
       control_server_(server_context(control_connections_), control_methods_,
                       directory_.listen_on(kControlSocketName, SOCK_STREAM)),
@@ -278,7 +278,9 @@ void Daemon::report_status() const {
 }
 
 ServerContext Daemon::server_context(Quota& connections) {
-  return {loop_, resolver_, machine_, connections, statistics_};
+  return {loop_, resolver_, machine_, connections, statistics_, generation_, [this] {
+            return !control_methods_.monitors().empty() || spdlog::should_log(spdlog::level::debug);
+          }};
 }
 
 }  // namespace hipresolve

@@ -1,7 +1,10 @@
 #include "posix/replacement_file.h"
 
 #include <fcntl.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
+
+#include <algorithm>
 
 #include "common/text.h"
 #include "posix/files.h"
@@ -31,6 +34,19 @@ ReplacementFile::~ReplacementFile() {
 
 void ReplacementFile::write(std::string_view data) {
   check(status_ && write_all(file_.get(), data));
+}
+
+void ReplacementFile::copy_from(const FileDescriptor& source, off_t offset, std::size_t size) {
+  while (status_ && size > 0) {
+    errno = EIO;  // if the source ends early
+    const ssize_t copied = sendfile(file_.get(), source.get(), &offset, size);
+    check(copied > 0);
+    size -= std::max<ssize_t>(copied, 0);
+  }
+}
+
+FileDescriptor ReplacementFile::duplicate() const {
+  return FileDescriptor(fcntl(file_.get(), F_DUPFD_CLOEXEC, 0));
 }
 
 Result<void> ReplacementFile::commit() {

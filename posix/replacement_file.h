@@ -20,6 +20,9 @@ class ReplacementFile {
   ~ReplacementFile();
 
   void write(std::string_view data);
+  void copy_from(const FileDescriptor& source, off_t offset, std::size_t size);
+  // For reading what was written, also after the commit.
+  FileDescriptor duplicate() const;
   // The first failure so far.
   const Result<void>& status() const { return status_; }
   Result<void> commit();

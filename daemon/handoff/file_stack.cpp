@@ -11,8 +11,6 @@ namespace {
 
 // The file shows what users look up, so it is for the daemon's group only.
 constexpr mode_t kFileMode = 0640;
-// Lookups get their turn between slices, however large the table is.
-constexpr std::size_t kEntriesPerSlice = 128;
 constexpr Duration kWriteRetryPause = 10s;
 
 }  // namespace
@@ -31,7 +29,8 @@ FileStack::FileStack(Scheduler& scheduler, MappingTable& table, const FileSettin
       table_(table),
       syntax_(syntax_of(settings.format)),
       path_(settings.path),
-      timer_(scheduler, [this] { write_slice(); }) {}
+      timer_(scheduler, [this] { write_slice(); }),
+      close_timer_(scheduler, [this] { replaced_ = {}; }) {}
 
 FileStack::~FileStack() {
   if (started_) {
@@ -65,6 +64,8 @@ void FileStack::apply(const Change& change, Acknowledge acknowledge) {
     }
     acknowledge = [](bool) {};  // The earlier entry still has to go.
   }
+  changes_[MappingTable::key_of(*change.mapping)] =
+      change.kind != Change::Kind::kRemove ? change.mapping : nullptr;
   waiting_.push_back(std::move(acknowledge));
   if (!rewrite_ && waiting_.size() == 1) {
     timer_.start_at(std::max(scheduler_.now(), rested_at_));
@@ -94,25 +95,23 @@ void FileStack::write_empty() const {
   }
 }
 
-void FileStack::write_slice() {
-  const Instant now = scheduler_.now();
-  std::string text;
-  if (!rewrite_) {
-    rewrite_ = std::make_unique<Rewrite>(path_, kFileMode);
-    rewrite_->mappings = table_.snapshot();
-    rewrite_->acknowledgements = std::exchange(waiting_, {});
-    rewrite_->started = now;
-    text = syntax_.header;
-  }
-  std::vector<SharedMapping>& rest = rewrite_->mappings;
-  for (std::size_t i = 0; i < kEntriesPerSlice && !rest.empty(); ++i, rest.pop_back()) {
-    if (syntax_.can_express(*rest.back())) {
-      text += std::exchange(rewrite_->has_entries, true) ? syntax_.separator : "";
-      text += syntax_.entry(*rest.back(), now);
+void FileStack::begin_rewrite() {
+  if (!written_.is_intact()) {
+    written_ = {};
+    for (const SharedMapping& mapping : table_.snapshot()) {
+      changes_[MappingTable::key_of(*mapping)] = mapping;
     }
   }
-  rewrite_->file.write(rest.empty() ? text.append(syntax_.footer) : text);
-  if (rest.empty()) {
+  rewrite_.emplace(path_, kFileMode, syntax_, written_, std::exchange(changes_, {}));
+  in_rewrite_ = std::exchange(waiting_, {});
+  rewrite_started_ = scheduler_.now();
+}
+
+void FileStack::write_slice() {
+  if (!rewrite_) {
+    begin_rewrite();
+  }
+  if (rewrite_->write_slice(scheduler_.now())) {
     finish_rewrite();
   } else {
     timer_.start_after(0us);
@@ -120,18 +119,21 @@ void FileStack::write_slice() {
 }
 
 void FileStack::finish_rewrite() {
-  const std::unique_ptr<Rewrite> rewrite = std::move(rewrite_);
-  const auto result = rewrite->file.commit();
+  auto result = rewrite_->commit();
+  rewrite_.reset();
   problem_ = result ? "" : result.error();
   if (!result) {
     spdlog::error("{}", result.error());
   }
-  for (const Acknowledge& acknowledge : rewrite->acknowledgements) {
+  // After a failure the changes are gone, so the next version is made from the whole table.
+  replaced_ = std::exchange(written_, result ? std::move(*result) : WrittenFile()).file;
+  close_timer_.start_after(1ms);
+  for (const Acknowledge& acknowledge : std::exchange(in_rewrite_, {})) {
     acknowledge(result.has_value());
   }
   // A rest of half the rewrite's length gathers more changes into the next one.
   const Instant now = scheduler_.now();
-  rested_at_ = now + (now - rewrite->started) / 2;
+  rested_at_ = now + (now - rewrite_started_) / 2;
   if (!waiting_.empty()) {
     timer_.start_at(rested_at_);
   } else if (!result) {

@@ -2,9 +2,7 @@
 // holds it is in place.
 #pragma once
 
-#include "daemon/handoff/file_formats.h"
-#include "daemon/handoff/mapping_table.h"
-#include "posix/replacement_file.h"
+#include "daemon/handoff/file_rewrite.h"
 
 namespace hipresolve {
 
@@ -24,18 +22,9 @@ class FileStack final : public ConfiguredStack {
   void apply(const Change& change, Acknowledge acknowledge) override;
 
  private:
-  struct Rewrite {
-    Rewrite(const std::string& path, mode_t mode) : file(path, mode) {}
-
-    ReplacementFile file;
-    std::vector<SharedMapping> mappings;
-    std::vector<Acknowledge> acknowledgements;
-    Instant started;
-    bool has_entries = false;
-  };
-
   void keep_foreign_file() const;
   void write_empty() const;
+  void begin_rewrite();
   void write_slice();
   void finish_rewrite();
 
@@ -44,10 +33,18 @@ class FileStack final : public ConfiguredStack {
   const FileSyntax& syntax_;
   std::string path_;
   bool started_ = false;
-  std::vector<Acknowledge> waiting_;  // for the changes since the last rewrite began
-  std::unique_ptr<Rewrite> rewrite_;
+  WrittenFile written_;
+  // Since the last rewrite began.
+  FileRewrite::Changes changes_;
+  std::vector<Acknowledge> waiting_;
+  std::optional<FileRewrite> rewrite_;
+  std::vector<Acknowledge> in_rewrite_;
+  Instant rewrite_started_;
   Instant rested_at_ = Instant::min();
   Timer timer_;
+  // Closing a large file takes a while, so the lookups that waited for its successor go first.
+  FileDescriptor replaced_;
+  Timer close_timer_;
 };
 
 }  // namespace hipresolve

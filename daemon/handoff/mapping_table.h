@@ -18,6 +18,15 @@ class MappingTable {
   // Lets the connect() that follows a last-moment or TTL-0 answer finish.
   static constexpr Duration kGrace = 2s;
 
+  // The HIT; or, as all opportunistic mappings have the null HIT, a digest of the name.
+  using Key = IpAddress;
+  struct KeyHash {
+    std::size_t operator()(const Key& key) const noexcept {
+      return static_cast<std::size_t>(keyed_hash(key.bytes()));
+    }
+  };
+  static Key key_of(const Mapping& mapping);
+
   struct Progress {
     bool taken = false;               // by at least one stack
     bool taken_by_a_process = false;  // and not by files alone
@@ -68,13 +77,6 @@ class MappingTable {
   std::size_t size() const { return entries_.size(); }
 
  private:
-  // The HIT; or, as all opportunistic mappings have the null HIT, a digest of the name.
-  using Key = IpAddress;
-  struct KeyHash {
-    std::size_t operator()(const Key& key) const noexcept {
-      return static_cast<std::size_t>(keyed_hash(key.bytes()));
-    }
-  };
   struct Delivery {
     enum class State : std::uint8_t { kOpen, kTaken, kDeclined };
     Stack* stack;
@@ -91,7 +93,6 @@ class MappingTable {
     Agenda::iterator due;
   };
 
-  static Key key_of(const Mapping& mapping);
   bool record_claim(Entry& entry, const Mapping& mapping, UserId user);
   void publish(Slot& slot, const SharedMapping& previous);
   void announce(Slot& slot, const Change& change);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/resolver/asking_ahead.h"
 #include "daemon/resolver/hand_off.h"
 #include "daemon/resolver/hip_wait.h"
 #include "daemon/resolver/locator_search.h"
@@ -49,6 +50,7 @@ Task<CandidateLookup::Miss> CandidateLookup::run(bool with_hip) {
     co_await ask_for_plain_addresses();
   }
   const Miss miss = conclude(*decide(facts_));
+  leave_hint(miss);
 
   if (facts_.records == HipRecords::kFailed) {
     remember_hip_trouble();
@@ -57,6 +59,14 @@ Task<CandidateLookup::Miss> CandidateLookup::run(bool with_hip) {
     co_await tell_stacks_opportunistically();
   }
   co_return miss;
+}
+
+void CandidateLookup::ask_early(bool with_hip) {
+  if (!with_hip && !facts_.required) {
+    ask_plain_addresses(context_, result_.name, request_.family);
+  } else if (!inquiry_.ask(result_.name, RecordType::kHip).answer) {
+    ask_beside_hip();
+  }
 }
 
 Resolution CandidateLookup::take_result() {
@@ -69,26 +79,21 @@ Task<> CandidateLookup::ask_for_hip() {
   result_.addresses.clear();
   const Query& hip = *(hip_ = &inquiry_.ask(result_.name, RecordType::kHip));
   if (!hip.answer) {
-    const bool parallel =
-        settings_.query_order == QueryOrder::kParallel && !settings_.single_request;
-    if (parallel) {
-      // Both families, because an identity needs both for its locators.
-      inquiry_.ask_addresses(result_.name, AddressFamily::kAny);
-    }
+    const bool asked_more = ask_beside_hip();
     Task<> wait = must_hear_from_hip(facts_) ? inquiry_.wait(hip)
-                                             : wait_a_while_for_hip(context_, hip, parallel);
+                                             : wait_a_while_for_hip(context_, hip, asked_more);
     co_await wait;
   }
   facts_.records = hip.answer ? read_records(*hip.answer) : HipRecords::kFailed;
 }
 
 Task<> CandidateLookup::find_locators() {
-  const bool needed = request_.purpose >= Request::Purpose::kMapping || caller_can_use_hip();
+  const bool needed = needs_locators();
   const DomainName& owner = result_.aliases.empty() ? result_.name : result_.aliases.back();
   const bool parallel = settings_.query_order == QueryOrder::kParallel;
   LocatorSearch locators(inquiry_, result_.peers, owner, parallel ? result_.name : owner);
   std::optional<WildcardCheck> wildcard;
-  if (place_.expanded && !is_pinned() && (needed || facts_.required)) {
+  if (needs_wildcard_check()) {
     wildcard.emplace(inquiry_, result_.name);
   }
   if (needed || request_.explain) {
@@ -162,6 +167,31 @@ Task<> CandidateLookup::tell_stacks_opportunistically() {
   }
   result_.peers.push_back({std::move(mapping)});
   co_await hand_off(context_, result_.peers);
+}
+
+// True if the name's own addresses are asked for.
+bool CandidateLookup::ask_beside_hip() {
+  if (settings_.query_order == QueryOrder::kParallel && !settings_.single_request) {
+    // Both families, because an identity needs both for its locators.
+    inquiry_.ask_addresses(result_.name, AddressFamily::kAny);
+    return true;
+  }
+  if (!is_adaptive(settings_) || request_.purpose == Request::Purpose::kIdentities) {
+    return false;
+  }
+  // For a name that will be passed, they are worth it only to fill a local resolver's cache.
+  const bool plain = !facts_.required && request_.purpose != Request::Purpose::kMapping &&
+                     (!facts_.ready_to_pass || settings_.surroundings.has_local_resolver);
+  return ask_ahead(context_, result_.name, {needs_locators(), plain, needs_wildcard_check()});
+}
+
+// Only after the network was used, which keeps the cached path short.
+void CandidateLookup::leave_hint(Miss miss) {
+  const bool learned = !(miss && is_failure(*miss)) && facts_.records != HipRecords::kUnsent &&
+                       facts_.records != HipRecords::kFailed;
+  if (learned && inquiry_.used_network() && is_adaptive(settings_)) {
+    context_.hints.note(result_.name, hint_from(result_, miss != ReplyStatus::kNoSuchName, !miss));
+  }
 }
 
 HipRecords CandidateLookup::read_records(const Answer& hip) {
@@ -259,6 +289,14 @@ bool CandidateLookup::caller_can_use_hip() const {
   return request_.is_connecting() && !context_.table.stacks().empty() &&
          (request_.family != AddressFamily::kV4 || context_.table.lsi_prefix() ||
           request_.purpose == Request::Purpose::kConnectByDns);
+}
+
+bool CandidateLookup::needs_locators() const {
+  return request_.purpose >= Request::Purpose::kMapping || caller_can_use_hip();
+}
+
+bool CandidateLookup::needs_wildcard_check() const {
+  return place_.expanded && !is_pinned() && (needs_locators() || facts_.required);
 }
 
 // With no stack the program gets plain addresses anyway, and there is nothing to lose.

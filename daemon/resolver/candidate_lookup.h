@@ -23,6 +23,9 @@ class CandidateLookup {
   // Without HIP, only a rule that requires it makes the lookup ask.
   Task<Miss> run(bool with_hip);
 
+  // Sends the first queries of run(), for a candidate whose turn has yet to come.
+  void ask_early(bool with_hip);
+
   Resolution take_result();
   // False if the result rests on a stack's silence or refusal, which may end at any moment.
   bool result_is_stable() const { return stable_; }
@@ -34,6 +37,8 @@ class CandidateLookup {
   Task<> ask_for_plain_addresses();
   Task<> tell_stacks_opportunistically();
 
+  bool ask_beside_hip();
+  void leave_hint(Miss miss);
   HipRecords read_records(const Answer& hip);
   void use_locators_as_addresses();
   void remember_hip_trouble();
@@ -42,6 +47,8 @@ class CandidateLookup {
 
   bool is_pinned() const;
   bool caller_can_use_hip() const;
+  bool needs_locators() const;
+  bool needs_wildcard_check() const;
   bool would_be_downgraded(const DomainName& name) const;
 
   LookupContext& context_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/local_names.h"
-#include "daemon/resolver/candidate_lookup.h"
+#include "daemon/resolver/asking_ahead.h"
 #include "daemon/resolver/search_walk.h"
 
 namespace hipresolve {
@@ -55,7 +55,7 @@ Lookup::Lookup(const Services& services, std::shared_ptr<const ResolverSettings>
     : settings_(std::move(settings)),
       request_(std::move(request)),
       inquiry_(services.scheduler, services.querier, request_, std::move(wake)),
-      context_{request_, *settings_, inquiry_, services.querier, services.table},
+      context_{request_, *settings_, inquiry_, services.querier, services.table, services.hints},
       duty_(duty_for(settings_->surroundings, !services.table.stacks().empty(),
                      request_.from_other_namespace)) {}
 
@@ -96,10 +96,7 @@ Task<> Lookup::search(const DomainName& typed) {
   if (can_skip_the_dns(steps)) {
     co_return;
   }
-  // Stacks and hipctl find identities with no stack connected.
-  const bool with_hip =
-      duty_.asks_for_hip || request_.explain || request_.purpose >= Request::Purpose::kMapping;
-  const bool passing = request_.may_pass && passes_ordinary_names() && !guarded_;
+  ask_down_the_list(steps, typed);
   SearchWalk walk(typed);
   bool met_required = false;
   for (std::span rest(steps); !rest.empty(); rest = rest.subspan(1)) {
@@ -120,10 +117,8 @@ Task<> Lookup::search(const DomainName& typed) {
     if (request_.explain) {
       inquiry_.note("trying {} under policy {}", candidate.name.text(), name_of(rule.policy));
     }
-    const bool last = rest.size() == 1;
-    CandidateLookup attempt(context_, candidate.name, rule,
-                            {candidate.name != typed, last, passing && last});
-    const CandidateLookup::Miss miss = co_await attempt.run(with_hip && !off);
+    CandidateLookup attempt = attempt_at(rest, typed);
+    const CandidateLookup::Miss miss = co_await attempt.run(asks_for_hip() && !off);
     stable_ = stable_ && attempt.result_is_stable();
     Resolution found = attempt.take_result();
     met_identity_ = met_identity_ || found.has_identity();
@@ -178,6 +173,36 @@ bool Lookup::can_skip_the_dns(std::span<const Step> steps) {
     return true;
   }
   return false;
+}
+
+// The candidates that were passed over last time, and the one after them, need not wait for each
+// other. Their answers are still read in order.
+void Lookup::ask_down_the_list(std::span<const Step> steps, const DomainName& typed) {
+  const auto was_passed_over = [this](const Step& step) {
+    const QueryHint* hint = context_.hints.find(step.candidate.name);
+    return hint != nullptr && !hint->ended_search;
+  };
+  if (steps.size() < 2 || !is_adaptive(*settings_) || !was_passed_over(steps.front())) {
+    return;
+  }
+  for (std::size_t i = 0;
+       i < std::min(steps.size(), limits::kCandidatesAtOnce) &&
+       steps[i].rule.policy != Policy::kOff && (i == 0 || was_passed_over(steps[i - 1]));
+       ++i) {
+    attempt_at(steps.subspan(i), typed).ask_early(asks_for_hip());
+  }
+}
+
+CandidateLookup Lookup::attempt_at(std::span<const Step> rest, const DomainName& typed) {
+  const auto& [candidate, rule] = rest.front();
+  const bool last = rest.size() == 1;
+  const bool ready_to_pass = last && request_.may_pass && passes_ordinary_names() && !guarded_;
+  return {context_, candidate.name, rule, {candidate.name != typed, last, ready_to_pass}};
+}
+
+// Stacks and hipctl find identities with no stack connected.
+bool Lookup::asks_for_hip() const {
+  return duty_.asks_for_hip || request_.explain || request_.purpose >= Request::Purpose::kMapping;
 }
 
 void Lookup::choose_who_answers(Ending ending) {

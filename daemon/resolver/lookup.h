@@ -1,7 +1,7 @@
 // One lookup from start to end: the walk down the search list.
 #pragma once
 
-#include "daemon/resolver/lookup_context.h"
+#include "daemon/resolver/candidate_lookup.h"
 
 namespace hipresolve {
 
@@ -11,6 +11,7 @@ class Lookup {
     Scheduler& scheduler;
     Querier& querier;
     MappingTable& table;
+    QueryHints& hints;
   };
 
   // `wake` must lead to resume(), for as long as the lookup lives.
@@ -36,6 +37,9 @@ class Lookup {
   Task<> search(const DomainName& typed);
   std::vector<Step> plan_steps(const DomainName& typed) const;
   bool can_skip_the_dns(std::span<const Step> steps);
+  void ask_down_the_list(std::span<const Step> steps, const DomainName& typed);
+  CandidateLookup attempt_at(std::span<const Step> rest, const DomainName& typed);
+  bool asks_for_hip() const;
   void choose_who_answers(Ending ending);
   bool passes_ordinary_names() const;
   void pass(std::string_view reason);

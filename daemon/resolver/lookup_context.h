@@ -3,6 +3,7 @@
 
 #include "daemon/handoff/mapping_table.h"
 #include "daemon/resolver/inquiry.h"
+#include "daemon/resolver/query_hints.h"
 
 namespace hipresolve {
 
@@ -12,6 +13,7 @@ struct LookupContext {
   Inquiry& inquiry;
   Querier& querier;
   MappingTable& table;
+  QueryHints& hints;
   bool hip_was_slow = false;  // later candidates then waste less time on it
 };
 

@@ -159,7 +159,7 @@ SharedAnswer Querier::make_answer(const Question& question, const Reply& reply) 
   // on type 55 alone, the second may not know the first one's local names.
   const bool believed = question.type == RecordType::kA ||
                         (question.type == RecordType::kHip &&
-                         query_order_ == QueryOrder::kHipFirst && !reply.after_failover);
+                         query_order_ != QueryOrder::kParallel && !reply.after_failover);
   answer->denies_every_type = reply.status == ReplyStatus::kNoSuchName && believed;
   return answer;
 }

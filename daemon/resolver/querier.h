@@ -56,7 +56,7 @@ class Querier {
   Upstream& upstream_;
   KnownHipNames& known_;
   HipVersion hip_version_ = HipVersion::kV2;
-  QueryOrder query_order_ = QueryOrder::kHipFirst;
+  QueryOrder query_order_ = QueryOrder::kAdaptive;
   bool require_dnssec_ = false;
   bool behind_local_resolver_ = false;
   Cache cache_{0};

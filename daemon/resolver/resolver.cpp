@@ -113,6 +113,7 @@ std::size_t Resolver::forget(const std::optional<DomainName>& name) {
     return !name ||
            (hits.contains(hit) && memory_.names_of(hit).empty() && !table_.find(hit.address()));
   });
+  hints_.forget(name);
   name ? flush(*name) : flush();
   return forgotten.size();
 }
@@ -146,8 +147,8 @@ void Resolver::start(Request request, Freshness freshness, OnResolved on_resolve
 }
 
 void Resolver::begin_lookup(JobId id, Job& job, Request request) {
-  job.lookup.emplace(Lookup::Services{scheduler_, querier_, table_}, settings_, std::move(request),
-                     [this, id] { wake(id); });
+  job.lookup.emplace(Lookup::Services{scheduler_, querier_, table_, hints_}, settings_,
+                     std::move(request), [this, id] { wake(id); });
   job.lookup->start(job.freshness);
 }
 

@@ -1,6 +1,8 @@
 // Everything that decides how a name is looked up.
 #pragma once
 
+#include <array>
+
 #include "daemon/dns/search_list.h"
 #include "daemon/loop/scheduler.h"
 #include "daemon/resolver/duty.h"
@@ -8,10 +10,12 @@
 
 namespace hipresolve {
 
-enum class QueryOrder { kHipFirst, kParallel };
+enum class QueryOrder { kHipFirst, kParallel, kAdaptive };
+
+inline constexpr std::array<std::string_view, 3> kQueryOrders{"hip-first", "parallel", "adaptive"};
 
 struct ResolverSettings {
-  QueryOrder query_order = QueryOrder::kHipFirst;
+  QueryOrder query_order = QueryOrder::kAdaptive;
   bool require_dnssec = false;
   HipVersion hip_version = HipVersion::kV2;
   Duration handoff_wait = 1s;

@@ -1,5 +1,5 @@
-// Finished replies of the NSS socket, by request. Walking the resolver costs a third as much again
-// as the socket does; this lets a request that was answered before skip it.
+// Finished replies, by request. Walking the resolver costs about as much as the socket does; this
+// lets a request that was answered before skip it.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

@@ -3,6 +3,7 @@
 
 #include "daemon/machine/machine_watcher.h"
 #include "daemon/resolver/resolver.h"
+#include "daemon/server/runtime_directory.h"
 
 namespace hipresolve {
 
@@ -12,6 +13,9 @@ struct ServerContext {
   MachineWatcher& machine;
   Quota& connections;
   Statistics& statistics;
+  const Generation& generation;
+  // Whoever watches lookups needs the resolver's account of each, so no reply may be repeated.
+  std::function<bool()> is_watched;
 
   std::optional<Quota::Share> admit(UserId user) const {
     auto share = connections.take(user);

@@ -66,7 +66,7 @@ void read_dns(TomlTable& table, Settings& settings) {
     settings.resolver.surroundings.mode = read_choice<AnswerMode>(*answer, "auto", "hip", "all");
   }
   if (const auto order = table.find("query_order")) {
-    settings.resolver.query_order = read_choice<QueryOrder>(*order, "hip-first", "parallel");
+    settings.resolver.query_order = static_cast<QueryOrder>(order->choice(kQueryOrders));
   }
   if (const auto dnssec = table.find("dnssec")) {
     settings.resolver.require_dnssec = read_choice<bool>(*dnssec, "allow", "require");

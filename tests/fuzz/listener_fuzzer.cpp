@@ -40,13 +40,21 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   Resolver resolver(clock, upstream, table, statistics);
   DnsResponder responder(clock, resolver, upstream);
   int responses = 0;
-  const bool is_query =
-      responder.respond({data, size}, DnsResponse::Transport::kUdp, [&](ByteView response) {
+  const bool is_query = responder.respond(
+      {data, size}, DnsResponse::Transport::kUdp,
+      [&](ByteView response, const Resolution* repeatable) {
         ++responses;
         invariant(response.size() <= 4096 && response[0] == data[0] && response[1] == data[1]);
         const auto message = Message::parse(response);
         invariant(message ? !message->has(header_flag::kAuthenticData)
                           : response.size() == kDnsHeaderSize);
+        if (repeatable != nullptr) {
+          Bytes again(response.begin(), response.end());
+          reissue(again, {data, size}, 7, size);
+          const auto repeated = Message::parse(again);
+          invariant(repeated && repeated->is_whole &&
+                    repeated->answers.size() == message->answers.size());
+        }
       });
   clock.pass(1s);
   invariant(responses == (is_query ? 1 : 0));

@@ -4,11 +4,10 @@ import os
 import pty
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from harness import REPOSITORY, Service, eventually, hipctl, run, vector, write_resolv_conf
+from harness import REPOSITORY, Service, eventually, hipctl, run, vector
 
 RSA = vector("rsa-2048")
 ZONE = f"host {RSA.record('rvs')}\nrvs A 192.0.2.7\nplain A 192.0.2.2"

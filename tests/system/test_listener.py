@@ -10,7 +10,8 @@ import dns.query
 import dns.rcode
 import pytest
 
-from harness import Program, hipctl, made_up_identity, mappings_file, run, vector, write_resolv_conf
+from harness import Program, eventually, hipctl, made_up_identity, mappings_file, run, vector
+from harness import write_resolv_conf
 
 LISTENER = "127.0.0.55"
 SETTINGS = f'[listener]\naddresses = ["{LISTENER}", "[::1]:5355"]\n'
@@ -162,3 +163,18 @@ def test_negative_answers_carry_an_soa(bind, daemon):
         assert str(soa.rname) == "hostmaster.invalid."
     ((soa,),) = ask("host.example", "A").authority
     assert str(soa.mname) == "hipresolved.invalid."
+
+
+def test_repeated_responses_age_rotate_and_follow_a_flush(bind, daemon):
+    bind.serve("www CNAME pool\n" + "".join(f"pool A 192.0.2.{n}\n" for n in (1, 2, 3)))
+    daemon.start(SETTINGS, handoff="")
+
+    def addresses():
+        return ask("www.example", "A").answer[-1]
+
+    assert len({str(addresses()[0]) for _ in range(9)}) == 3
+    eventually(lambda: addresses().ttl < 299)
+    assert bind.queries().count("www.example A") == 1
+    bind.replace("pool.example.", 300, "A 192.0.2.9")
+    hipctl("flush")
+    assert [str(record) for record in addresses()] == ["192.0.2.9"]

@@ -17,7 +17,7 @@ from harness import (
     vector,
     write_resolv_conf,
 )
-from harness import Bind, REMOTE, write_resolv_conf
+from harness import Bind, REMOTE
 
 RSA = vector("rsa-2048")
 ECDSA = vector("ecdsa-p256")

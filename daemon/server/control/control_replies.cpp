@@ -172,7 +172,7 @@ Json status_json(const DaemonState& state) {
   json["answer"] = name_of(settings.surroundings.mode);
   json["ordinary_names"] = answerer_json(duty.kind != Duty::Kind::kAnswer, duty.reason);
   json["search"] = texts_of(settings.search.domains);
-  json["query_order"] = settings.query_order == QueryOrder::kParallel ? "parallel" : "hip-first";
+  json["query_order"] = kQueryOrders.at(static_cast<std::size_t>(settings.query_order));
   json["dnssec"] = settings.require_dnssec ? "require" : "allow";
   json["hip_version"] = static_cast<int>(settings.hip_version);
   json["lsi_prefix"] = lsi_prefix ? Json(lsi_prefix->text()) : Json();

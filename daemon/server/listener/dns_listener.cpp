@@ -10,7 +10,7 @@
 namespace hipresolve {
 namespace {
 
-constexpr std::size_t kLargestQuery = 4096;
+constexpr std::size_t kIdSize = 2;
 constexpr std::size_t kQueriesPerConnection = 16;  // at a time
 
 Result<FileDescriptor> open_port(const Endpoint& endpoint, int type) {
@@ -78,7 +78,7 @@ class DnsListener::TcpClient : public std::enable_shared_from_this<TcpClient> {
     ++open_queries_;
     stream_.restart_idle_timer();
     listener_.context_.machine.check();
-    const auto send = [weak = weak_from_this()](ByteView response) {
+    const auto send = [weak = weak_from_this()](ByteView response, const Resolution*) {
       if (const auto client = weak.lock()) {
         client->send_response(response);
       }
@@ -106,7 +106,9 @@ class DnsListener::TcpClient : public std::enable_shared_from_this<TcpClient> {
 };
 
 DnsListener::DnsListener(ServerContext context, Upstream& upstream, Sockets passed)
-    : context_(context), responder_(context.loop, context.resolver, upstream) {
+    : context_(context),
+      responder_(context.loop, context.resolver, upstream),
+      packets_(context.loop) {
   for (FileDescriptor& socket : passed) {
     serve(std::move(socket), true);
   }
@@ -165,25 +167,54 @@ void DnsListener::serve(FileDescriptor socket, bool passed) {
   port.datagram_socket = std::make_shared<FileDescriptor>(std::move(socket));
   port.datagram_watch = context_.loop.watch_descriptor(
       port.datagram_socket->get(), EPOLLIN,
-      [this, &port](std::uint32_t) { receive_datagram(port.datagram_socket); });
+      [this, &port](std::uint32_t) { receive_datagrams(port.datagram_socket); });
 }
 
-void DnsListener::receive_datagram(const std::shared_ptr<FileDescriptor>& socket) {
-  std::array<std::uint8_t, kLargestQuery> query;
-  SocketAddress client;
-  const ssize_t size =
-      recvfrom(socket->get(), query.data(), query.size(), 0, client.get(), &client.size);
-  if (size <= 0) {
-    return;
-  }
+void DnsListener::receive_datagrams(const std::shared_ptr<FileDescriptor>& socket) {
+  const std::size_t count = batch_.receive(socket->get());
   context_.machine.check();
-  responder_.respond(ByteView(query).first(size), DnsResponse::Transport::kUdp,
-                     [weak = std::weak_ptr(socket), client](ByteView response) {
-                       if (const auto open = weak.lock()) {
-                         sendto(open->get(), response.data(), response.size(), 0, client.get(),
-                                client.size);
-                       }
-                     });
+  const Instant now = context_.loop.now();
+  const bool is_watched = context_.is_watched();
+  for (std::size_t i = 0; i < count; ++i) {
+    const ByteView query = batch_.query(i);
+    if (query.size() >= kDnsHeaderSize &&
+        (is_watched || !repeat_response(query, batch_.response(i), now))) {
+      respond(socket, query, batch_.sender(i));
+    }
+  }
+  batch_.send_responses(socket->get());
+}
+
+bool DnsListener::repeat_response(ByteView query, Bytes& response, Instant now) {
+  const auto packet = packets_.find(query.subspan(kIdSize), context_.generation.current(), now);
+  if (!packet || responder_.is_stopping_a_search(now)) {
+    return false;
+  }
+  response.assign(packet->reply.begin(), packet->reply.end());
+  reissue(response, query, whole<std::chrono::seconds>(packet->terms.expires - now),
+          packet->terms.verdict == Verdict::kAddresses ? packet->turn : 0);
+  context_.statistics.count_lookup(name_of(packet->terms.verdict), false, 0us);
+  return true;
+}
+
+void DnsListener::respond(const std::shared_ptr<FileDescriptor>& socket, ByteView query,
+                          const SocketAddress& client) {
+  const auto send = [this, weak = std::weak_ptr(socket), client,
+                     generation = context_.generation.current(),
+                     key = Bytes(query.begin() + kIdSize, query.end())](
+                        ByteView response, const Resolution* repeatable) {
+    if (const auto open = weak.lock()) {
+      sendto(open->get(), response.data(), response.size(), 0, client.get(), client.size);
+    }
+    // Only a name that is asked for again earns a copy.
+    if (repeatable != nullptr && !repeatable->used_network &&
+        context_.loop.now() < repeatable->reusable_until) {
+      packets_.store(
+          key, response,
+          {repeatable->expires, repeatable->reusable_until, generation, repeatable->verdict});
+    }
+  };
+  responder_.respond(query, DnsResponse::Transport::kUdp, send);
 }
 
 void DnsListener::on_tcp_client(FileDescriptor socket) {

@@ -4,7 +4,9 @@
 #include <map>
 
 #include "daemon/server/acceptor.h"
+#include "daemon/server/listener/datagram_batch.h"
 #include "daemon/server/listener/dns_responder.h"
+#include "daemon/server/packet_cache.h"
 #include "daemon/server/server_context.h"
 
 namespace hipresolve {
@@ -26,11 +28,16 @@ class DnsListener {
   class TcpClient;
 
   void serve(FileDescriptor socket, bool passed);
-  void receive_datagram(const std::shared_ptr<FileDescriptor>& socket);
+  void receive_datagrams(const std::shared_ptr<FileDescriptor>& socket);
+  bool repeat_response(ByteView query, Bytes& response, Instant now);
+  void respond(const std::shared_ptr<FileDescriptor>& socket, ByteView query,
+               const SocketAddress& client);
   void on_tcp_client(FileDescriptor socket);
 
   ServerContext context_;
   DnsResponder responder_;
+  PacketCache packets_;  // by a UDP query without its ID
+  DatagramBatch batch_;
   std::vector<std::unique_ptr<Port>> ports_;
   std::map<int, std::shared_ptr<TcpClient>> clients_;  // by descriptor
 };

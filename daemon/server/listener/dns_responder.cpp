@@ -34,7 +34,8 @@ bool DnsResponder::respond(ByteView message, DnsResponse::Transport transport,
   const bool is_query = (ns_get16(&message[2]) & header_flag::kOpcodeMask) == 0;
   if (!query || !query->is_whole || !is_query) {
     send(header_only_reply(message,
-                           is_query ? ResponseCode::kFormatError : ResponseCode::kNotImplemented));
+                           is_query ? ResponseCode::kFormatError : ResponseCode::kNotImplemented),
+         nullptr);
     return true;
   }
   const DnsResponse response(*query, transport, std::move(send));

@@ -54,7 +54,7 @@ void DnsResponse::send_code(ResponseCode code, std::uint16_t extra_flags) const 
   if (options_.edns) {
     writer.add_edns(options_.dnssec_ok, static_cast<std::uint8_t>(value >> 4));
   }
-  send_(writer.bytes());
+  send_(writer.bytes(), nullptr);
 }
 
 void DnsResponse::send_resolution(const Resolution& resolution, Instant now,
@@ -88,7 +88,8 @@ void DnsResponse::send_resolution(const Resolution& resolution, Instant now,
                         address.bytes());
     }
   }
-  finish(std::move(writer));
+  // Each miss of a required name has to stop a search.
+  finish(std::move(writer), found || resolution.plain_is_allowed ? &resolution : nullptr);
 }
 
 void DnsResponse::send_refusal(Verdict verdict) const {
@@ -117,7 +118,7 @@ void DnsResponse::relay(Bytes reply) const {
   if (!options_.dnssec_ok && (query_flags_ & header_flag::kAuthenticData) == 0) {
     reply[3] &= static_cast<std::uint8_t>(~header_flag::kAuthenticData);
   }
-  send_(reply);
+  send_(reply, nullptr);
 }
 
 MessageWriter DnsResponse::begin(std::uint16_t flags) const {
@@ -129,14 +130,14 @@ MessageWriter DnsResponse::begin(std::uint16_t flags) const {
           question_};
 }
 
-void DnsResponse::finish(MessageWriter writer) const {
+void DnsResponse::finish(MessageWriter writer, const Resolution* repeatable) const {
   if (options_.edns) {
     writer.add_edns(options_.dnssec_ok);
   }
   if (writer.bytes().size() > size_limit_) {
     send_code(ResponseCode::kNoError, header_flag::kTruncated);
   } else {
-    send_(writer.bytes());
+    send_(writer.bytes(), repeatable);
   }
 }
 
@@ -151,6 +152,32 @@ void DnsResponse::send_to_openhip(const Resolution& resolution, std::uint32_t tt
     }
   }
   send_code(ResponseCode::kNoError);
+}
+
+// We wrote it: owners are whole or one pointer, and addresses come last and are all of one size.
+void reissue(std::span<std::uint8_t> response, ByteView query, std::uint32_t ttl,
+             std::size_t turn) {
+  std::copy_n(query.begin(), 2, response.begin());
+  std::uint8_t* next = &response[end_of_question(response)];
+  std::uint8_t* first_address = nullptr;
+  std::size_t addresses = 0;
+  for (unsigned left = ns_get16(&response[6]) + ns_get16(&response[8]); left > 0; --left) {
+    std::uint8_t* const record = next;
+    while (*next != 0 && (*next & NS_CMPRSFLGS) == 0) {
+      next += 1 + *next;
+    }
+    next += *next == 0 ? 1 : 2;
+    const auto type = static_cast<RecordType>(ns_get16(next));
+    if ((type == RecordType::kA || type == RecordType::kAaaa) && addresses++ == 0) {
+      first_address = record;
+    }
+    ns_put32(ttl, next + 4);
+    next += NS_RRFIXEDSZ + ns_get16(next + 8);
+  }
+  if (addresses > 1) {
+    std::rotate(first_address,
+                first_address + (next - first_address) / addresses * (turn % addresses), next);
+  }
 }
 
 }  // namespace hipresolve

@@ -11,7 +11,8 @@ namespace hipresolve {
 class DnsResponse {
  public:
   enum class Transport { kUdp, kTcp };
-  using Send = std::function<void(ByteView)>;
+  // With the resolution, if the same query may be given the same response again.
+  using Send = std::function<void(ByteView, const Resolution*)>;
 
   DnsResponse(const Message& query, Transport transport, Send send);
 
@@ -30,7 +31,7 @@ class DnsResponse {
 
  private:
   MessageWriter begin(std::uint16_t flags) const;
-  void finish(MessageWriter writer) const;
+  void finish(MessageWriter writer, const Resolution* repeatable = nullptr) const;
   void send_to_openhip(const Resolution& resolution, std::uint32_t ttl) const;
 
   std::uint16_t id_;
@@ -40,5 +41,9 @@ class DnsResponse {
   std::size_t size_limit_;
   Send send_;
 };
+
+// Makes a repeatable response fit another query: its ID, what is left of its TTL, its addresses'
+// turn.
+void reissue(std::span<std::uint8_t> response, ByteView query, std::uint32_t ttl, std::size_t turn);
 
 }  // namespace hipresolve

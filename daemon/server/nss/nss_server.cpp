@@ -1,6 +1,5 @@
 #include "daemon/server/nss/nss_server.h"
 
-#include <spdlog/spdlog.h>
 #include <sys/socket.h>
 
 #include "daemon/server/client_credentials.h"
@@ -48,11 +47,8 @@ void stamp(Bytes& reply, const PacketCache::Terms& terms, Instant now) {
 
 }  // namespace
 
-NssServer::NssServer(ServerContext context, const Generation& generation, const Monitors& monitors,
-                     FileDescriptor socket)
+NssServer::NssServer(ServerContext context, FileDescriptor socket)
     : context_(context),
-      generation_(generation),
-      monitors_(monitors),
       packets_(context.loop),
       races_(context.loop, context.resolver),
       tick_(context.loop, [this] { tend_waiting_clients(); }),
@@ -113,10 +109,8 @@ std::optional<ByteView> NssServer::receive(int socket) {
 
 bool NssServer::repeat_answer(int socket, ByteView message) {
   const Instant now = context_.loop.now();
-  const auto packet = packets_.find(message, generation_.current(), now);
-  // Whoever watches lookups needs the resolver's account of each.
-  if (!packet || !monitors_.empty() || spdlog::should_log(spdlog::level::debug) ||
-      is_in_other_namespace(socket)) {
+  const auto packet = packets_.find(message, context_.generation.current(), now);
+  if (!packet || context_.is_watched() || is_in_other_namespace(socket)) {
     return false;
   }
   reply_.assign(packet->reply.begin(), packet->reply.end());
@@ -141,7 +135,7 @@ void NssServer::serve(ClientId id, ByteView message) {
     clients_.erase(id);
     return;
   }
-  client.generation = generation_.current();
+  client.generation = context_.generation.current();
   const bool is_foreign = is_in_other_namespace(client.socket.get());
   const auto on_resolved = [this, id](const Resolution& resolution) { answer(id, resolution); };
   if (request->kind == nss_wire::Kind::kAddress) {
@@ -183,9 +177,9 @@ void NssServer::answer(ClientId id, const Resolution& resolution) {
   const Instant now = context_.loop.now();
   // If the generation moved during the lookup, part of the answer may be from before.
   const bool reusable =
-      client.generation == generation_.current() && !resolution.defers_to_saved_rules;
+      client.generation == context_.generation.current() && !resolution.defers_to_saved_rules;
   const PacketCache::Terms terms{resolution.expires, reusable ? resolution.reusable_until : now,
-                                 generation_.current(), resolution.verdict};
+                                 context_.generation.current(), resolution.verdict};
   if (resolution.verdict == Verdict::kAddresses && !resolution.used_network) {
     nss_wire::rotate_addresses(reply_, static_cast<std::size_t>(now.time_since_epoch().count()));
   }

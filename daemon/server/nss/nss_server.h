@@ -3,18 +3,15 @@
 
 #include "common/nss_wire.h"
 #include "daemon/server/acceptor.h"
-#include "daemon/server/control/monitors.h"
 #include "daemon/server/nss/race_guard.h"
 #include "daemon/server/packet_cache.h"
-#include "daemon/server/runtime_directory.h"
 #include "daemon/server/server_context.h"
 
 namespace hipresolve {
 
 class NssServer {
  public:
-  NssServer(ServerContext context, const Generation& generation, const Monitors& monitors,
-            FileDescriptor socket);
+  NssServer(ServerContext context, FileDescriptor socket);
 
  private:
   using ClientId = std::uint64_t;
@@ -38,8 +35,6 @@ class NssServer {
   void tend_waiting_clients();
 
   ServerContext context_;
-  const Generation& generation_;
-  const Monitors& monitors_;
   PacketCache packets_;
   RaceGuard races_;
   std::unordered_map<ClientId, Client> clients_;

@@ -4,6 +4,8 @@
 
 #include <filesystem>
 #include <fstream>
+#include <random>
+#include <set>
 
 #include "daemon/handoff/file_stack.h"
 #include "daemon/handoff/mapping_json.h"
@@ -128,6 +130,39 @@ TEST_F(Files, AreForTheGroupOnlyAndLeftEmpty) {
   EXPECT_EQ(std::filesystem::status(path()).permissions(), std::filesystem::perms{0640});
   stack.reset();
   EXPECT_EQ(Json::parse(content()).at("mappings").size(), 0);
+}
+
+TEST_F(Files, AlwaysHoldJustTheTableThoughMostOfEachVersionIsCopied) {
+  start(FileFormat::kJson);
+  const std::string padding =
+      "." + std::string(63, 'a') + "." + std::string(63, 'b') + "." + std::string(63, 'c');
+  std::mt19937 random(8005);
+  for (int round = 0; round < 40; ++round) {
+    // The first round makes a file of several slices.
+    for (std::size_t left = round == 0 ? 8'000 : random() % 4; left > 0; --left) {
+      table.offer(
+          {.name = name(std::to_string(round == 0 ? left : random() % 50) + padding),
+           .locators = {{IpAddress::from_u32(static_cast<std::uint32_t>(random() % 300 + 1))}},
+           .expires = clock.now() + std::chrono::seconds(round == 0 ? 0 : random() % 9)},
+          0);
+    }
+    if (round == 20) {
+      std::ofstream(path()) << "someone else's text";
+      table.offer({.name = name("last"), .locators = {{ip("192.0.2.1")}}, .expires = clock.now()},
+                  0);
+    }
+    clock.pass(1010ms);
+    std::set<std::string> expected;
+    for (const SharedMapping& mapping : table.snapshot()) {
+      expected.insert(mapping->name.text() + " " + mapping->locators.at(0).address.text());
+    }
+    const Json file = Json::parse(content());
+    ASSERT_EQ(file.at("mappings").size(), expected.size());
+    for (const Json& entry : file.at("mappings")) {
+      ASSERT_TRUE(expected.erase(entry.at("name").get<std::string>() + " " +
+                                 entry.at("locators").at(0).at("address").get<std::string>()));
+    }
+  }
 }
 
 }  // namespace

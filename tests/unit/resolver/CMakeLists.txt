@@ -1,4 +1,5 @@
 add_unit_test(resolver LIBRARIES hipresolve_resolver SOURCES
+  adaptive_test.cpp
   broken_network_test.cpp
   cache_test.cpp
   duty_test.cpp
