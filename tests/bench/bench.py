@@ -4,17 +4,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-import comparison
+import cold
 import growth
+import listener
 import peers
+import warm
 from clients import PLAIN_ADDRESS
 from harness import Bind, made_up_identity
 
 
-def zone():
+def zone(hip_names):
     lines = [
         f"h{n}.hip {made_up_identity(n).record()}\nh{n}.hip A {PLAIN_ADDRESS}"
-        for n in range(max(growth.SIZES))
+        for n in range(hip_names)
     ]
     lines += [f"*.{domain} A {PLAIN_ADDRESS}" for domain in ("plain", "static", "mobile")]
     lines += [
@@ -29,28 +31,28 @@ def zone():
 
 def main(chart_path, parts):
     directory = Path(tempfile.mkdtemp())
-    Path("/etc/nsswitch.conf").write_text("passwd: files\ngroup: files\nhosts: dns\n")
     peers.link_with_a_route()
-    records = zone()
 
-    def authority(ttl):
-        return Bind(directory / f"bind-{ttl}", peers.AUTHORITY, ttl=ttl).serve(
-            records, query_log=False
-        )
+    def authority(ttl, hip_names):
+        server = Bind(Path(tempfile.mkdtemp()) / "bind", peers.AUTHORITY, ttl=ttl)
+        return server.serve(zone(hip_names), query_log=False)
 
-    with authority(ttl=3600):
-        if "warm" in parts:
-            comparison.warm(directory, chart_path)
-        if "cold" in parts:
-            comparison.cold(directory)
-        if "growth" not in parts:
-            return
-        in_use = growth.measure_in_use()
-    with authority(ttl=growth.BRIEF_TTL):
-        growth.print_by_size("As the cache grows", in_use | growth.measure_expiry())
-    growth.print_by_size("The daemon's logic alone", growth.measure_in_process())
+    if "cold" in parts:
+        with authority(ttl=1, hip_names=0):
+            cold.compare(directory)
+    if "warm" in parts:
+        with authority(ttl=3600, hip_names=10_000):
+            warm.compare(directory, chart_path)
+    if "listener" in parts:
+        with authority(ttl=3600, hip_names=0):
+            listener.compare(directory)
+    if "growth" in parts:
+        with authority(ttl=3600, hip_names=max(growth.SIZES)):
+            in_use = growth.measure_in_use()
+        with authority(ttl=growth.BRIEF_TTL, hip_names=max(growth.SIZES)):
+            growth.print_by_size("As the cache grows", in_use | growth.measure_expiry())
 
 
 if __name__ == "__main__":
     assert Path("/etc").samefile("/run/sandbox/etc"), "run this through scripts/bench"
-    main(sys.argv[1], sys.argv[2:] or ["warm", "cold", "growth"])
+    main(sys.argv[1], sys.argv[2:] or ["cold", "warm", "listener", "growth"])

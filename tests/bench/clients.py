@@ -8,11 +8,13 @@ import sys
 
 import peers
 from harness import REPOSITORY, eventually, hipctl, run
+from harness.machine import library_path
 
 PLAIN_ADDRESS = "192.0.2.1"
 FLOOR, BARE = "constant module (floor)", "bare socket round trip"
 DNS, UNBOUND, RESOLVED, NSCD = "glibc dns", "glibc dns to Unbound", "systemd-resolved", "nscd"
 OURS, OURS_HIP = "hipresolve, plain name", "hipresolve, HIP name"
+THEN_DNS, THEN_RESOLVE = "hip [!UNAVAIL=return] dns", "hip [!UNAVAIL=return] resolve"
 HOSTS = {
     FLOOR: "floor",
     BARE: "floor",
@@ -33,7 +35,7 @@ def run_client(hosts, names, expected, pause_us=0, launcher=()):
         hosts,
         pause_us,
         input="\n".join(names),
-        env={**os.environ, "LD_LIBRARY_PATH": peers.library_path()},
+        env={**os.environ, "LD_LIBRARY_PATH": library_path()},
     ).stdout
     results = [line.split() for line in output.splitlines()]
     assert all(address.startswith(expected) for *_, address in results), (hosts, results[:3])

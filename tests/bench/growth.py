@@ -2,7 +2,6 @@
 moment hits all of them."""
 
 import contextlib
-import json
 import os
 import random
 import statistics
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import peers
 from clients import OURS_HIP, in_parallel, subscriber, time_lookups, warm_lookups
-from harness import Daemon, hipctl, run, write_resolv_conf
+from harness import Daemon, hipctl, write_hosts_line, write_resolv_conf
 from tables import print_table
 
 SIZES = (1000, 10_000, 100_000)
@@ -49,13 +48,19 @@ class SizedDaemon(Daemon):
         time.sleep(4)  # until the daemon has given free memory back
         return self.resident_kib()
 
-    def processor_microseconds(self):
-        return int(Path(f"/proc/{self.process.pid}/schedstat").read_text().split()[0]) / 1000
+    def restart_milliseconds(self):
+        self.stop()
+        began = time.monotonic()
+        self.start(PATIENT, handoff="")
+        took = time.monotonic() - began
+        assert hipctl("status")["remembered_hits"] == self.size
+        return took * 1000
 
 
 @contextlib.contextmanager
 def daemons_of_each_size():
     write_resolv_conf(f"nameserver {peers.AUTHORITY}")
+    write_hosts_line("hip")
     with contextlib.ExitStack() as running:
         daemons = [SizedDaemon(size) for size in SIZES]
         for daemon in daemons:
@@ -72,8 +77,24 @@ def file_write_milliseconds(daemon):
     path = daemon.runtime / "mappings.json"
     daemon.reload(PATIENT, f'[[handoff]]\ntype = "file"\nformat = "json"\npath = "{path}"')
     warm_lookups(OURS_HIP, [0])
+    time.sleep(2)  # until the whole table is written
     names = [f"h{number}.hip.example" for number in daemon.new_names(FILE_WRITES)]
     return statistics.median(time_lookups("hip", names, "2001:21:", pause_us=999_999)) / 1000
+
+
+def plain_write_milliseconds(daemon):
+    content, copy, times = (
+        (daemon.runtime / "mappings.json").read_bytes(),
+        daemon.runtime / "copy",
+        [],
+    )
+    for _ in range(FILE_WRITES):
+        began = time.monotonic()
+        copy.write_bytes(content)
+        times.append(time.monotonic() - began)
+        copy.unlink()
+        time.sleep(0.2)
+    return statistics.median(times) * 1000
 
 
 def measure_in_use():
@@ -90,10 +111,14 @@ def measure_in_use():
         resident = [daemon.settled_kib() for daemon in daemons]
         file_writes = [file_write_milliseconds(daemon) for daemon in in_turn(daemons)]
         assert all(hipctl("status")["mappings"] == daemon.size for daemon in in_turn(daemons))
+        plain_writes = [plain_write_milliseconds(daemon) for daemon in daemons]
+        starts = [daemon.restart_milliseconds() for daemon in in_turn(daemons)]
     return {
         "Cached lookup, median µs": [statistics.median(daemon.lookups) for daemon in daemons],
         "New name, median µs": [statistics.median(daemon.inserts) for daemon in daemons],
         "New name with a JSON file, median ms": file_writes,
+        "A plain write of that file, median ms": plain_writes,
+        "Start, with that many remembered, ms": starts,
         "Resident MiB, idle": [kib / 1024 for kib in idle],
         "Resident MiB, full": [kib / 1024 for kib in resident],
         "KiB for each identity": [
@@ -109,27 +134,17 @@ def measure_expiry():
             daemon.fill()
         time.sleep(4)
         assert all(hipctl("status")["mappings"] == daemon.size for daemon in in_turn(daemons))
-        before = [daemon.processor_microseconds() for daemon in daemons]
+        before = [peers.processor_microseconds(daemon) for daemon in daemons]
         time.sleep(BRIEF_TTL)
         for daemon in in_turn(daemons):
             while (status := hipctl("status"))["mappings"] + status["cached_names"] > 0:
                 time.sleep(5)
         return {
             "Expiry, processor µs": [
-                (daemon.processor_microseconds() - start) / daemon.size
+                (peers.processor_microseconds(daemon) - start) / daemon.size
                 for daemon, start in zip(daemons, before)
             ]
         }
-
-
-def measure_in_process():
-    report = run("table_scaling", "--benchmark_format=json", "--benchmark_repetitions=9").stdout
-    rows = {}
-    for each in json.loads(report)["benchmarks"]:
-        if each.get("aggregate_name") == "median":
-            step = each["name"].split("/")[1]
-            rows.setdefault(f"{step.capitalize()}, µs", []).append(each["real_time"] / 1000)
-    return rows
 
 
 def print_by_size(title, rows):

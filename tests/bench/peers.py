@@ -6,10 +6,9 @@ import os
 import threading
 from pathlib import Path
 
-from harness import REPOSITORY, Service, eventually, run
+from harness import Service, eventually, local_resolvers, run
 from harness.bind import add_loopback_address
 
-SERVERS = REPOSITORY / "build/servers"
 # Not in 127.0.0.0/8, because systemd-resolved does not cache what comes from there.
 AUTHORITY = "192.0.2.53"
 DELAYED = "192.0.2.54"
@@ -26,13 +25,9 @@ WITH_UNBOUND = [
 DELAY_SECONDS = 0.020
 
 
-def library_path():
-    folders = [
-        *SERVERS.glob("lib/*-linux-*"),
-        *SERVERS.glob("usr/lib/*-linux-*"),
-        *SERVERS.glob("usr/lib/*-linux-*/systemd"),
-    ]
-    return ":".join(["/run/sandbox/lib", *map(str, folders)])
+def processor_microseconds(service):
+    threads = Path(f"/proc/{service.process.pid}/task").glob("*/schedstat")
+    return sum(int(thread.read_text().split()[0]) for thread in threads) / 1000
 
 
 def unbound(directory):
@@ -60,22 +55,7 @@ def unbound(directory):
 
 
 def systemd_resolved(directory, server):
-    if "systemd-resolve:" not in Path("/etc/passwd").read_text():
-        with open("/etc/passwd", "a") as users:
-            users.write("systemd-resolve:x:4001:4001::/:/bin/false\n")
-    run("rm", "-rf", "/etc/systemd/resolved.conf.d", "/run/systemd/resolve")
-    for folder in ("/etc/systemd", "/run/systemd"):
-        os.makedirs(folder, exist_ok=True)
-    Path("/etc/systemd/resolved.conf").write_text(
-        f"[Resolve]\nDNS={server}\nDNSSEC=no\nLLMNR=no\nMulticastDNS=no\nDNSStubListener=no\n"
-    )
-    service = Service(directory / "resolved.log").launch(
-        next(SERVERS.glob("**/systemd/systemd-resolved")),
-        ready="Using system hostname",
-        env={**os.environ, "LD_LIBRARY_PATH": library_path(), "SYSTEMD_LOG_TARGET": "console"},
-    )
-    eventually(Path("/run/systemd/resolve/io.systemd.Resolve").exists)
-    return service
+    return local_resolvers.systemd_resolved(directory, f"DNS={server}")
 
 
 def nscd(directory):

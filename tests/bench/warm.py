@@ -1,4 +1,4 @@
-"""hipresolve beside its peers: warm lookups, throughput, and cold lookups."""
+"""hipresolve beside its peers: cached lookups, and their throughput."""
 
 import itertools
 import random
@@ -16,13 +16,15 @@ from clients import (
     OURS_HIP,
     PLAIN_ADDRESS,
     RESOLVED,
+    THEN_DNS,
+    THEN_RESOLVE,
     UNBOUND,
     in_parallel,
     subscriber,
     time_lookups,
     warm_lookups,
 )
-from harness import Daemon, Service, write_resolv_conf
+from harness import Daemon, Service, write_hosts_line, write_resolv_conf
 from tables import print_table
 
 ROUNDS = 10
@@ -90,67 +92,30 @@ def compare_throughput():
     )
 
 
-def compare_cold(daemon):
-    fresh = itertools.count()
-    cases = {
-        "NXDOMAIN": ("n{}.example", "-", "-"),
-        "Plain name": ("c{}.plain.example", PLAIN_ADDRESS, PLAIN_ADDRESS),
-        "HIP name, no RVS": ("c{}.static.example", PLAIN_ADDRESS, "2001:21:"),
-        "HIP name, 4 RVS": ("c{}.mobile.example", PLAIN_ADDRESS, "2001:21:"),
-    }
-    columns = {}
-    for label, hosts in [
-        (DNS, "dns"),
-        (RESOLVED, "resolve"),
-        ("hip-first", "hip"),
-        ("parallel", "hip"),
-    ]:
-        if hosts == "hip":
-            daemon.reload(f'[dns]\nquery_order = "{label}"')
-        columns[label] = {
-            case: time_lookups(
-                hosts,
-                [pattern.format(next(fresh)) for _ in range(100)],
-                ours if hosts == "hip" else theirs,
-            )
-            for case, (pattern, theirs, ours) in cases.items()
-        }
-
-    def cell(case, times):
-        median = statistics.median(times)
-        ratio = median / statistics.median(columns[DNS][case])
-        return f"{median / 1000:.1f} / {percentile_99(times) / 1000:.1f} ({ratio:.2f})"
-
-    print_table(
-        "Cold, 20 ms from the server: median / 99th ms (× glibc dns)",
-        ["Case", *columns],
-        [[case, *(cell(case, column[case]) for column in columns.values())] for case in cases],
-    )
-
-
-def compare_steady(daemon):
-    daemon.reload()
+def compare_passed():
+    """What we add to a name that the next module answers."""
     rows = []
-    for resolver, hosts, expected in [
-        (RESOLVED, "resolve", PLAIN_ADDRESS),
-        ("hipresolve", "hip", "2001:21:"),
-    ]:
-        times = time_lookups(hosts, ["brief.example"] * 2000, expected, pause_us=10_000)[1:]
-        rows.append(
-            [
-                resolver,
-                sum(took > peers.DELAY_SECONDS * 1e6 for took in times),
-                f"{max(times) / 1000:.2f}",
-            ]
-        )
+    for label, hosts, alone in [(RESOLVED, THEN_RESOLVE, "resolve"), (UNBOUND, THEN_DNS, "dns")]:
+        write_resolv_conf(f"nameserver {peers.UNBOUND}")
+        write_hosts_line(hosts)
+        cells = []
+        for numbers in ([0] * 2000, range(1500)):
+            names = [f"p{number}.plain.example" for number in numbers]
+            samples = {alone: [], hosts: []}
+            for turn, line in itertools.product(range(ROUNDS + 1), samples):
+                samples[line] += time_lookups(line, names, PLAIN_ADDRESS)[1:] * (turn > 0)
+            without_us, with_us = map(statistics.median, samples.values())
+            cells.append(f"{without_us:.0f} / {with_us:.0f} ({with_us / without_us:.2f})")
+        rows.append([label, *cells])
     print_table(
-        "A name with TTL 2, looked up 2,000 times in 20 s",
-        ["Resolver", "Waits for the network after the first", "Slowest ms"],
+        "A passed name: median µs without us / with us",
+        ["Next module", "Asked again by one process", "New to the process"],
         rows,
     )
 
 
-def warm(directory, chart_path):
+def compare(directory, chart_path):
+    write_hosts_line(THEN_DNS)
     write_resolv_conf(f"nameserver {peers.AUTHORITY}")
     with (
         Daemon(directory).start("[hip]\nhandoff_wait_ms = 30000", handoff=""),
@@ -169,14 +134,4 @@ def warm(directory, chart_path):
         )
         Path(chart_path).write_text(chart(groups))
         compare_throughput()
-
-
-def cold(directory):
-    write_resolv_conf(f"nameserver {peers.DELAYED}")
-    with (
-        peers.delay(),
-        Daemon(directory).start() as daemon,
-        peers.systemd_resolved(directory, peers.DELAYED),
-    ):
-        compare_cold(daemon)
-        compare_steady(daemon)
+        compare_passed()
