@@ -8,13 +8,14 @@
 
 namespace hipresolve {
 
+inline constexpr const char* kDefaultRuntimeDirectory = "/run/hipresolved";
 inline constexpr const char* kNssSocketName = "nss";
 inline constexpr const char* kControlSocketName = "control";
 inline constexpr const char* kGenerationFileName = "generation";
 
 inline const char* runtime_directory() {
   const char* chosen = secure_getenv("HIPRESOLVE_RUNTIME_DIR");
-  return chosen != nullptr && *chosen != '\0' ? chosen : "/run/hipresolved";
+  return chosen != nullptr && *chosen != '\0' ? chosen : kDefaultRuntimeDirectory;
 }
 
 inline const char* state_directory() {

@@ -3,9 +3,9 @@
 #include <cerrno>
 
 #include "common/hit_prefixes.h"
-#include "common/runtime_paths.h"
 #include "nss_module/boot_clock.h"
 #include "nss_module/daemon_client.h"
+#include "nss_module/environment.h"
 #include "nss_module/generation_page.h"
 #include "nss_module/nss_results.h"
 #include "nss_module/reply_cache.h"
@@ -96,12 +96,13 @@ nss_status deliver(const Reply& reply, const Outcome& outcome, int caller_errno,
 }
 
 template <typename Pack>
-nss_status look_up(const Request& request, const Outcome& outcome, Pack pack) {
+nss_status look_up(Request request, const Outcome& outcome, Pack pack) {
   if (request.subject.size() > nss_wire::kMaxSubjectSize) {
     return outcome.report(Status::kNotFound);
   }
   const int caller_errno = errno;
-  const char* directory = runtime_directory();
+  const auto [directory, wants_locators] = Environment::read();
+  request.wants_locators = wants_locators && request.kind == nss_wire::Kind::kName;
   const std::uint64_t now = boot_time_ms();
   std::array<std::uint8_t, nss_wire::kMaxRequestSize> space;
   const nss_wire::View message = nss_wire::encode(request, space);
@@ -133,9 +134,7 @@ nss_status look_up(const Request& request, const Outcome& outcome, Pack pack) {
 }
 
 Request name_request(const char* name, Family family) {
-  const char* locators = secure_getenv("HIPRESOLVE_LOCATORS");
-  return {nss_wire::Kind::kName, family, locators != nullptr && std::strcmp(locators, "1") == 0,
-          name};
+  return {.kind = nss_wire::Kind::kName, .family = family, .subject = name};
 }
 
 std::optional<Family> wire_family(int family) {

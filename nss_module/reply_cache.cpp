@@ -8,15 +8,24 @@ namespace {
 
 constexpr std::size_t kEntryHeaderSize = offsetof(ReplyCache::Entry, bytes);
 
-std::uint32_t fnv1a(const void* data, std::size_t size) {
-  std::uint32_t hash = 2166136261U;
-  for (const std::uint8_t byte : std::span(static_cast<const std::uint8_t*>(data), size)) {
-    hash = (hash ^ byte) * 16777619U;
+// Eight bytes at a time, the last of them overlapping.
+std::uint32_t quick_hash(const void* data, std::size_t size) {
+  const auto* bytes = static_cast<const char*>(data);
+  std::uint64_t hash = size;
+  for (std::size_t offset = 0; offset < size; offset += 8) {
+    std::uint64_t word = 0;
+    if (size >= 8) {
+      std::memcpy(&word, bytes + std::min(offset, size - 8), 8);
+    } else {
+      std::memcpy(&word, bytes, size);
+    }
+    hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+    hash ^= hash >> 32;
   }
-  return hash;
+  return static_cast<std::uint32_t>(hash * 0x9E3779B97F4A7C15U >> 32);
 }
 
-std::uint32_t hash_of(const char* text) { return fnv1a(text, std::strlen(text)); }
+std::uint32_t hash_of(const char* text) { return quick_hash(text, std::strlen(text)); }
 
 std::size_t used_size(const ReplyCache::Entry& entry) {
   return kEntryHeaderSize + entry.request_size + entry.reply_size;
@@ -25,7 +34,7 @@ std::size_t used_size(const ReplyCache::Entry& entry) {
 }  // namespace
 
 bool ReplyCache::find(const char* directory, nss_wire::View request, Entry& entry) const {
-  const Slot& slot = slots_[fnv1a(request.data(), request.size()) % kSlots];
+  const Slot& slot = slots_[quick_hash(request.data(), request.size()) % kSlots];
   const auto copy_out = [&](std::size_t begin, std::size_t end) {
     for (std::size_t offset = begin; offset < end; offset += sizeof(Word)) {
       const Word word = slot.words[offset / sizeof(Word)].load(std::memory_order_acquire);
@@ -52,7 +61,7 @@ void ReplyCache::store(const char* directory, nss_wire::View request, nss_wire::
   std::memcpy(entry.bytes.data(), request.data(), request.size());
   std::memcpy(entry.bytes.data() + request.size(), reply.data(), reply.size());
 
-  Slot& slot = slots_[fnv1a(request.data(), request.size()) % kSlots];
+  Slot& slot = slots_[quick_hash(request.data(), request.size()) % kSlots];
   Word sequence = slot.sequence.load(std::memory_order_relaxed);
   if (sequence % 2 != 0 || !slot.sequence.compare_exchange_strong(sequence, sequence + 1)) {
     return;

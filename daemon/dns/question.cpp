@@ -3,9 +3,26 @@
 #include <arpa/nameser.h>
 #include <openssl/rand.h>
 
+#include <array>
 #include <stdexcept>
 
 namespace hipresolve {
+namespace {
+
+// c-ares 1.18 sends the caller's ID as it is; later releases draw their own.
+std::uint16_t random_id() {
+  static std::array<std::uint16_t, 256> ids;
+  static std::size_t left = 0;
+  if (left == 0) {
+    if (RAND_bytes(reinterpret_cast<unsigned char*>(ids.data()), sizeof ids) != 1) {
+      throw std::runtime_error("OpenSSL has no random numbers");
+    }
+    left = ids.size();
+  }
+  return ids.at(--left);
+}
+
+}  // namespace
 
 std::string_view name_of(RecordType type) {
   switch (type) {
@@ -87,12 +104,7 @@ void MessageWriter::count_record(std::size_t count_offset) {
 }
 
 Bytes encode_query(const Question& question, const QueryOptions& options) {
-  // c-ares 1.18 sends the caller's ID as it is; later releases draw their own.
-  std::uint16_t id = 0;
-  if (RAND_bytes(reinterpret_cast<unsigned char*>(&id), sizeof id) != 1) {
-    throw std::runtime_error("OpenSSL has no random numbers");
-  }
-  MessageWriter query(id,
+  MessageWriter query(random_id(),
                       header_flag::kRecursionDesired |
                           (options.authentic_data ? header_flag::kAuthenticData : 0) |
                           (options.checking_disabled ? header_flag::kCheckingDisabled : 0),
