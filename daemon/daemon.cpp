@@ -60,6 +60,9 @@ Daemon::Daemon(std::optional<std::string> settings_path, Result<Settings> settin
       stacks_(loop_, table_, journal_),
       resolver_(loop_, dns_, table_, statistics_, journal_),
       kept_names_(loop_, resolver_),
+      is_watched_([this] {
+        return !control_methods_.monitors().empty() || spdlog::should_log(spdlog::level::debug);
+      }),
       control_methods_(server_context(connections_), table_, dns_, *this),
       nss_server_(server_context(connections_),
                   directory_.listen_on(kNssSocketName, SOCK_SEQPACKET)),
@@ -278,9 +281,7 @@ void Daemon::report_status() const {
 }
 
 ServerContext Daemon::server_context(Quota& connections) {
-  return {loop_, resolver_, machine_, connections, statistics_, generation_, [this] {
-            return !control_methods_.monitors().empty() || spdlog::should_log(spdlog::level::debug);
-          }};
+  return {loop_, resolver_, machine_, connections, statistics_, generation_, is_watched_};
 }
 
 }  // namespace hipresolve

@@ -62,6 +62,7 @@ class Daemon final : private DaemonControl {
   ConfiguredStacks stacks_;
   Resolver resolver_;
   KeptNames kept_names_;
+  std::function<bool()> is_watched_;
   ControlMethods control_methods_;
   NssServer nss_server_;
   ControlServer control_server_;

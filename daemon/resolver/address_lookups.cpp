@@ -75,7 +75,7 @@ void AddressLookups::find_name(const IpAddress& address, UserId user, OnResolved
 // Ranked as the table ranks claims, as far as that can be told beforehand.
 std::vector<DomainName> AddressLookups::remembered_names(const Hit& hit) const {
   std::vector<DomainName> names = services_.memory.names_of(hit);
-  std::ranges::stable_partition(names, services_.is_pinned);
+  std::stable_partition(names.begin(), names.end(), services_.is_pinned);
   return names;
 }
 

@@ -98,9 +98,8 @@ Task<> Lookup::search(const DomainName& typed) {
   }
   ask_down_the_list(steps, typed);
   SearchWalk walk(typed);
-  bool met_required = false;
   for (std::span rest(steps); !rest.empty(); rest = rest.subspan(1)) {
-    const auto& [candidate, rule] = rest.front();
+    const Candidate& candidate = rest.front().candidate;
     if (!walk.should_try(candidate)) {
       continue;
     }
@@ -108,32 +107,8 @@ Task<> Lookup::search(const DomainName& typed) {
       walk.record_miss(candidate, ReplyStatus::kFormatError);
       continue;
     }
-    const bool off = rule.policy == Policy::kOff;
-    if (off && !met_required && std::ranges::none_of(rest, needs_us, &Step::rule)) {
-      result_ = {.name = candidate.name};
-      pass(kPolicyIsOff);
-      co_return;
-    }
-    if (request_.explain) {
-      inquiry_.note("trying {} under policy {}", candidate.name.text(), name_of(rule.policy));
-    }
-    CandidateLookup attempt = attempt_at(rest, typed);
-    const CandidateLookup::Miss miss = co_await attempt.run(asks_for_hip() && !off);
-    stable_ = stable_ && attempt.result_is_stable();
-    Resolution found = attempt.take_result();
-    met_identity_ = met_identity_ || found.has_identity();
-    met_required = met_required || found.policy == Policy::kRequire;
-    // An identity that could not be used says more about the miss than later candidates do.
-    if (!miss || result_.peers.empty()) {
-      result_ = std::move(found);
-    }
-    guarded_ = guarded_ || (met_required && request_.is_connecting());
-    if (off && !miss && !met_required && result_.verdict == Verdict::kAddresses) {
-      pass(kPolicyIsOff);
-      co_return;
-    }
+    const std::optional<ReplyStatus> miss = co_await try_candidate(rest, typed);
     if (!miss) {
-      choose_who_answers(Ending::kSettled);
       co_return;
     }
     walk.record_miss(candidate, *miss);
@@ -141,6 +116,39 @@ Task<> Lookup::search(const DomainName& typed) {
   conclude(walk.verdict(),
            result_.reason.empty() ? reason_for_miss(walk.verdict()) : result_.reason);
   choose_who_answers(walk.met_only_nxdomain() ? Ending::kNoSuchName : Ending::kOtherMiss);
+}
+
+// The first of `rest`. Unless it is a miss, the result is final.
+Task<CandidateLookup::Miss> Lookup::try_candidate(std::span<const Step> rest,
+                                                  const DomainName& typed) {
+  const Step& step = rest.front();
+  const bool off = step.rule.policy == Policy::kOff;
+  if (off && !met_required_ && std::ranges::none_of(rest, needs_us, &Step::rule)) {
+    result_ = {.name = step.candidate.name};
+    pass(kPolicyIsOff);
+    co_return std::nullopt;
+  }
+  if (request_.explain) {
+    inquiry_.note("trying {} under policy {}", step.candidate.name.text(),
+                  name_of(step.rule.policy));
+  }
+  CandidateLookup attempt = attempt_at(rest, typed);
+  const CandidateLookup::Miss miss = co_await attempt.run(asks_for_hip() && !off);
+  Resolution found = attempt.take_result();
+  stable_ = stable_ && attempt.result_is_stable();
+  met_identity_ = met_identity_ || found.has_identity();
+  met_required_ = met_required_ || found.policy == Policy::kRequire;
+  guarded_ = guarded_ || (met_required_ && request_.is_connecting());
+  // An identity that could not be used says more about the miss than later candidates do.
+  if (!miss || result_.peers.empty()) {
+    result_ = std::move(found);
+  }
+  if (!miss && off && !met_required_ && result_.verdict == Verdict::kAddresses) {
+    pass(kPolicyIsOff);
+  } else if (!miss) {
+    choose_who_answers(Ending::kSettled);
+  }
+  co_return miss;
 }
 
 std::vector<Lookup::Step> Lookup::plan_steps(const DomainName& typed) const {

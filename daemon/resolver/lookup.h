@@ -35,6 +35,7 @@ class Lookup {
 
   Task<> run(Freshness freshness);
   Task<> search(const DomainName& typed);
+  Task<CandidateLookup::Miss> try_candidate(std::span<const Step> rest, const DomainName& typed);
   std::vector<Step> plan_steps(const DomainName& typed) const;
   bool can_skip_the_dns(std::span<const Step> steps);
   void ask_down_the_list(std::span<const Step> steps, const DomainName& typed);
@@ -53,6 +54,7 @@ class Lookup {
   LookupContext context_;
   Duty duty_;
   bool guarded_ = false;  // some candidate must use HIP
+  bool met_required_ = false;
   bool met_identity_ = false;
   Resolution result_;
   bool stable_ = true;

@@ -15,7 +15,7 @@ struct ServerContext {
   Statistics& statistics;
   const Generation& generation;
   // Whoever watches lookups needs the resolver's account of each, so no reply may be repeated.
-  std::function<bool()> is_watched;
+  const std::function<bool()>& is_watched;
 
   std::optional<Quota::Share> admit(UserId user) const {
     auto share = connections.take(user);
