@@ -21,9 +21,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     -Wno-missing-field-initializers -fstack-protector-strong)
 add_link_options(LINKER:--as-needed LINKER:-z,relro LINKER:-z,now)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  # GCC 12 is wrong about overlaps inside std::string's operator+, and in unity builds about the
-  # linkage of lambdas in coroutines.
-  add_compile_options(-Wno-restrict -Wno-subobject-linkage)
+  # GCC 12 is wrong about overlaps inside std::string's operator+.
+  add_compile_options(-Wno-restrict)
 endif()
 if(HIPRESOLVE_WERROR)
   add_compile_options(-Werror)

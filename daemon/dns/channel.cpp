@@ -105,7 +105,7 @@ void Channel::send(const Endpoint& server, Bytes query, std::function<void(Recei
     };
     ares_send(channel_, query_.data(), static_cast<int>(query_.size()), callback, this);
   } else {
-    received_ = tl::unexpected(ReplyStatus::kOverLimit);
+    received_.emplace(tl::unexpect, ReplyStatus::kOverLimit);
   }
   if (received_) {
     failed_at_once_.start_after(0us);

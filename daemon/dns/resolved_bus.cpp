@@ -9,6 +9,15 @@
 #include "daemon/limits.h"
 
 namespace hipresolve {
+
+// Not in the anonymous namespace, because ResolvedBus::Inquiry, which has linkage, holds it.
+struct BusRecord {
+  DomainName owner;
+  RecordType type;
+  std::uint32_t ttl;
+  Bytes rdata;
+};
+
 namespace {
 
 // From org.freedesktop.resolve1(5).
@@ -36,13 +45,6 @@ ReplyStatus status_of_bus_error(std::string_view name) {
       std::ranges::find_if(kKnown, [&](const auto& each) { return name == each.first; });
   return known != kKnown.end() ? known->second : ReplyStatus::kServerFailure;
 }
-
-struct BusRecord {
-  DomainName owner;
-  RecordType type;
-  std::uint32_t ttl;
-  Bytes rdata;
-};
 
 // Each record comes in wire form, with no name compressed. False if one does not.
 bool read_bus_records(sd_bus_message* message, std::vector<BusRecord>& records) {
