@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from .machine import SERVERS, Service, eventually, library_path, need_real_root, run
+from .machine import Service, eventually, library_path, need_real_root, run, server_program
 
 BUS_SETTINGS = """<busconfig>
   <type>system</type>
@@ -22,14 +22,14 @@ def with_libraries():
 
 
 def resolvectl(*arguments, check=True):
-    return run(SERVERS / "usr/bin/resolvectl", *arguments, check=check, env=with_libraries())
+    return run(server_program("bin/resolvectl"), *arguments, check=check, env=with_libraries())
 
 
 def system_bus(directory):
     os.makedirs("/run/dbus", exist_ok=True)
     (directory / "bus.conf").write_text(BUS_SETTINGS)
     return Service(directory / "bus.log").launch(
-        SERVERS / "usr/bin/dbus-daemon",
+        server_program("bin/dbus-daemon"),
         f"--config-file={directory / 'bus.conf'}",
         "--print-address",
         ready="unix:path",
@@ -52,7 +52,7 @@ def systemd_resolved(directory, settings):
     )
     with system_bus(directory), Service(directory / "resolved.log") as resolved:
         resolved.launch(
-            next(SERVERS.glob("**/systemd/systemd-resolved")),
+            server_program("lib/systemd/systemd-resolved"),
             ready="Using system hostname",
             env=with_libraries(),
         )

@@ -43,6 +43,13 @@ def write_hosts_line(modules):
     fresh.replace("/etc/nsswitch.conf")
 
 
+def server_program(pattern):
+    """From the unpacked packages, or from the machine where there is no apt to fetch them."""
+    found = [*SERVERS.glob(f"usr/{pattern}"), *SERVERS.glob(pattern), *Path("/usr").glob(pattern)]
+    assert found, f"neither {SERVERS} nor /usr has {pattern}; scripts/test fetches it"
+    return found[0]
+
+
 def library_path():
     """Our module, and the modules and libraries of the unpacked packages."""
     patterns = ("lib/*-linux-*", "usr/lib/*-linux-*", "usr/lib/*-linux-*/systemd")
