@@ -73,7 +73,7 @@ bool read_bus_records(sd_bus_message* message, std::vector<BusRecord>& records) 
 
 struct ResolvedBus::Inquiry {
   struct Release {
-    void operator()(sd_bus_slot* slot) const { sd_bus_slot_unref(slot); }
+    void operator()(sd_bus_slot* call) const { sd_bus_slot_unref(call); }
   };
 
   ResolvedBus* bus;
