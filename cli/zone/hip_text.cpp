@@ -43,7 +43,7 @@ Result<Bytes> parse_hip_text(Words words, const Origin& origin) {
     return fail("the algorithm '{}' is not a number up to 255 (1 DSA, 2 RSA, 3 ECDSA, 4 EdDSA)",
                 printable(words[0]));
   }
-  if (const auto address = Hit::parse(words[1])) {
+  if (const auto address = IpAddress::parse(words[1]); address && !address->is_v4()) {
     return fail("the HIT is written as an address; a zone file needs {}", to_hex(address->bytes()));
   }
   auto hit = from_hex(words[1]);

@@ -5,8 +5,8 @@
 #include <memory>
 
 #include "common/varlink_framing.h"
-#include "daemon/server/stream.h"
 #include "daemon/server/control/varlink_request.h"
+#include "daemon/server/stream.h"
 
 namespace hipresolve {
 
