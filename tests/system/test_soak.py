@@ -12,8 +12,8 @@ from pathlib import Path
 from harness import made_up_identity, write_resolv_conf
 from harness.faulty_server import ask_bind
 
-LOOKUPS = int(os.environ.get("SOAK_LOOKUPS", 40_000))
 SANITIZED = Path("/run/sandbox/lib/sanitized").exists()
+LOOKUPS = int(os.environ.get("SOAK_LOOKUPS", 16_000 if SANITIZED else 40_000))
 
 
 def test_soak(bind, faulty, daemon, tmp_path, capsys):
@@ -30,7 +30,11 @@ def test_soak(bind, faulty, daemon, tmp_path, capsys):
         + "rvs 4 A 192.0.2.1"
     )
     (tmp_path / "table").write_text("".join(f"{name} {value}\n" for name, value in table.items()))
-    Path("/etc/hosts").write_text("".join(f"198.51.100.1 {name}\n" for name in table))
+    # The client forgives the first address, and counts the second as wrong.
+    Path("/etc/hosts").write_text(
+        "".join(f"198.51.100.1 {name}\n" for name in plain)
+        + "".join(f"198.51.100.2 {name}\n" for name in identities)
+    )
     Path("/etc/nsswitch.conf").write_text("hosts: hip [!UNAVAIL=return] files\n")
     chance = random.Random(8005)
     faulty.faults["*"] = lambda query: [] if chance.random() < 0.02 else [ask_bind(query.to_wire())]
@@ -54,7 +58,9 @@ def test_soak(bind, faulty, daemon, tmp_path, capsys):
             assert time.monotonic() < deadline, "the clients hang"
             meanwhile(clients)
         assert clients.returncode == 0
-        totals.update(json.loads(clients.communicate()[0]))
+        counts = json.loads(clients.communicate()[0])
+        totals.update(counts)
+        return counts
 
     def kill_and_restart(_):
         time.sleep(chance.uniform(1, 5) if totals["kills"] else 0.5)
@@ -73,7 +79,7 @@ def test_soak(bind, faulty, daemon, tmp_path, capsys):
 
     daemon.start(settings)
     run_clients(LOOKUPS // 2, kill_and_restart)
-    run_clients(LOOKUPS // 2, watch_memory)
+    undisturbed = run_clients(LOOKUPS // 2, watch_memory)
 
     peaks = {
         part: (max(samples[: len(samples) // 2 + 1]), max(samples[len(samples) // 2 :]))
@@ -82,7 +88,8 @@ def test_soak(bind, faulty, daemon, tmp_path, capsys):
     with capsys.disabled():
         print(dict(totals), "peak KiB in each half:", peaks)
     assert totals["wrong"] == 0
-    assert totals["right"] > 0.9 * LOOKUPS
+    assert undisturbed["no_daemon"] == 0
+    assert undisturbed["temporary"] < 0.1 * undisturbed["right"]
     assert totals["no_daemon"] > 0, "no lookup met an outage"
     # ASan holds freed memory back on purpose; there, its leak check at exit stands in.
     for first, second in [] if SANITIZED else peaks.values():

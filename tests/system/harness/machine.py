@@ -24,10 +24,11 @@ def run(*command, check=True, **options):
 
 def eventually(condition, patience=20):
     """Waits for a true value. The patience only ends a hang; it measures nothing."""
-    deadline = time.monotonic() + patience
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.01)
+        waited = time.monotonic() - began
+        assert waited < patience, "the condition never came true"
+        time.sleep(max(0.01, waited / 20))
     return value
 
 
