@@ -35,8 +35,11 @@ if(HIPRESOLVE_SANITIZE)
   target_compile_options(hipresolve_checks INTERFACE
     -fsanitize=${HIPRESOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_link_options(hipresolve_checks INTERFACE -fsanitize=${HIPRESOLVE_SANITIZE})
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    # clang 14 cannot compile a coroutine with this check.
+    target_compile_options(hipresolve_checks INTERFACE -fno-sanitize=function)
+  endif()
 endif()
 if(HIPRESOLVE_FUZZ)
-  # clang 14 cannot compile a coroutine under -fsanitize=function.
-  target_compile_options(hipresolve_checks INTERFACE -fsanitize=fuzzer-no-link -fno-sanitize=function)
+  target_compile_options(hipresolve_checks INTERFACE -fsanitize=fuzzer-no-link)
 endif()
