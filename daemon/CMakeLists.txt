@@ -69,6 +69,7 @@ add_library(hipresolve_system STATIC
   loop/address_monitor.cpp
   loop/child_process.cpp
   loop/event_loop.cpp
+  loop/socket_set.cpp
   machine/machine.cpp
   machine/machine_watcher.cpp
   machine/network_monitor.cpp

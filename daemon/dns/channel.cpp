@@ -49,8 +49,11 @@ const ares_socket_functions Channel::kSocketFunctions{
       return writev(socket, pieces, count);
     }};
 
-Channel::Channel(EventLoop& loop, Protocol protocol)
-    : loop_(loop), protocol_(protocol), failed_at_once_(loop, [this] { deliver(); }) {
+Channel::Channel(Scheduler& scheduler, SocketSet& sockets, Protocol protocol)
+    : protocol_(protocol),
+      socket_(sockets,
+              [this](int socket, std::uint32_t events) { on_socket_ready(socket, events); }),
+      failed_at_once_(scheduler, [this] { deliver(); }) {
   ares_options options{};
   // NOCHECKRESP: otherwise c-ares hides SERVFAIL and REFUSED.
   options.flags = ARES_FLAG_NOCHECKRESP | (protocol == Protocol::kTcp ? ARES_FLAG_USEVC : 0);
@@ -134,11 +137,10 @@ ssize_t Channel::receive_datagram(int socket, std::span<std::uint8_t> for_c_ares
 }
 
 void Channel::on_socket_state(int socket, bool readable, bool writable) {
-  watch_ = {};
   if (readable || writable) {
-    watch_ = loop_.watch_descriptor(
-        socket, (readable ? EPOLLIN : 0U) | (writable ? EPOLLOUT : 0U),
-        [this, socket](std::uint32_t events) { on_socket_ready(socket, events); });
+    socket_.watch(socket, (readable ? EPOLLIN : 0U) | (writable ? EPOLLOUT : 0U));
+  } else {
+    socket_.stop();
   }
 }
 
@@ -173,11 +175,11 @@ void Channel::deliver() {
 }
 
 ChannelPool::ChannelPool(EventLoop& loop)
-    : loop_(loop), release_timer_(loop, [this] { idle_.clear(); }) {}
+    : scheduler_(loop), sockets_(loop), release_timer_(loop, [this] { idle_.clear(); }) {}
 
 std::unique_ptr<Channel> ChannelPool::take(Protocol protocol) {
   if (protocol == Protocol::kTcp || idle_.empty()) {
-    return std::make_unique<Channel>(loop_, protocol);
+    return std::make_unique<Channel>(scheduler_, sockets_, protocol);
   }
   std::unique_ptr<Channel> channel = std::move(idle_.back());
   idle_.pop_back();

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "daemon/dns/reply.h"
-#include "daemon/loop/event_loop.h"
+#include "daemon/loop/socket_set.h"
 #include "posix/socket_address.h"
 
 namespace hipresolve {
@@ -22,7 +22,7 @@ class Channel {
   // The server's message, or else why there is none.
   using Received = tl::expected<Bytes, ReplyStatus>;
 
-  Channel(EventLoop& loop, Protocol protocol);
+  Channel(Scheduler& scheduler, SocketSet& sockets, Protocol protocol);
   Channel(const Channel&) = delete;
   Channel& operator=(const Channel&) = delete;
   ~Channel();
@@ -30,7 +30,9 @@ class Channel {
   // `on_received` runs later, from the event loop, and may destroy the channel. There is no
   // timeout.
   void send(const Endpoint& server, Bytes query, std::function<void(Received)> on_received);
-  bool can_be_reused() const { return protocol_ == Protocol::kUdp && answered_ && !watch_; }
+  bool can_be_reused() const {
+    return protocol_ == Protocol::kUdp && answered_ && !socket_.is_watching();
+  }
 
  private:
   static const ares_socket_functions kSocketFunctions;
@@ -41,7 +43,6 @@ class Channel {
   void on_result(int status, ByteView message);
   void deliver();
 
-  EventLoop& loop_;
   Protocol protocol_;
   ares_channel channel_ = nullptr;
   SocketAddress server_;
@@ -51,7 +52,7 @@ class Channel {
   bool answered_ = false;
   std::optional<Received> received_;
   std::function<void(Received)> on_received_;
-  Watch watch_;
+  SocketSet::Member socket_;
   Timer failed_at_once_;
 };
 
@@ -64,7 +65,8 @@ class ChannelPool {
   void give_back(std::unique_ptr<Channel> channel);
 
  private:
-  EventLoop& loop_;
+  Scheduler& scheduler_;
+  SocketSet sockets_;
   std::vector<std::unique_ptr<Channel>> idle_;
   Timer release_timer_;
 };
