@@ -69,7 +69,9 @@ def in_parallel(resolver, batches):
 @contextlib.contextmanager
 def subscriber():
     process = subprocess.Popen(
-        [sys.executable, REPOSITORY / "examples/subscriber.py"], stdout=subprocess.DEVNULL
+        [sys.executable, REPOSITORY / "examples/subscriber.py"],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
     )
     eventually(lambda: any(stack["kind"] == "subscription" for stack in hipctl("status")["stacks"]))
     yield

@@ -13,7 +13,7 @@ from tables import print_table
 
 # The server's TTL is 1, and a mapping lasts two seconds more.
 UNTIL_ALL_HAS_EXPIRED = 3.5
-ROUNDS, NAMES_IN_A_ROUND = 5, 16
+ROUNDS, NAMES_IN_A_ROUND = 10, 9
 HIT = "2001:21:"
 KINDS = {
     "plain": ("c{}.plain.example", PLAIN_ADDRESS),

@@ -27,7 +27,7 @@ from clients import (
 from harness import Daemon, Service, write_hosts_line, write_resolv_conf
 from tables import print_table
 
-ROUNDS = 10
+ROUNDS = 20
 
 
 def percentile_99(samples):
