@@ -62,7 +62,10 @@ holds() {
   says '^ordinary any 192.0.2.80$' "$@" && grep -qx 'ordinary ipv4 192.0.2.80' last-output &&
     [[ $(grep -cE '^(required|pinned) \w+( again| none| 2001:2[12]:\S+)+$' last-output) -eq 6 ]]
 }
-refuses() { holds "$@" && [[ $(grep -cE '^(required|pinned) \w+ again$' last-output) -eq 6 ]]; }
+# For IPv4 a running daemon says "none", as LSIs are off.
+refuses() {
+  holds "$@" && [[ $(grep -cE '^(required|pinned) (any|ipv6) again$' last-output) -eq 4 ]]
+}
 gives_hits() {
   holds "$@" && [[ $(grep -cE "^(required \w+ 2001:2[12]:|pinned \w+ $HIT$)" last-output) -eq 4 ]]
 }
