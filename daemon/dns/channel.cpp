@@ -100,17 +100,17 @@ void Channel::send(const Endpoint& server, Bytes query, std::function<void(Recei
   server_ = SocketAddress::of(server);
   query_ = std::move(query);
   on_received_ = std::move(on_received);
-  answered_ = false;
-  received_.reset();
+  answered_ = is_over_ = false;
   if (channel_ != nullptr) {
     const auto callback = [](void* self, int status, int /*timeouts*/, auto* message, int size) {
       channel_of(self).on_result(status, ByteView(message, size));
     };
     ares_send(channel_, query_.data(), static_cast<int>(query_.size()), callback, this);
   } else {
-    received_.emplace(tl::unexpect, ReplyStatus::kOverLimit);
+    is_over_ = true;
+    received_ = tl::unexpected(ReplyStatus::kOverLimit);
   }
-  if (received_) {
+  if (is_over_) {
     failed_at_once_.start_after(0us);
   }
 }
@@ -148,12 +148,13 @@ void Channel::on_socket_ready(int socket, std::uint32_t events) {
   ares_process_fd(channel_, (events & ~EPOLLOUT) != 0 ? socket : ARES_SOCKET_BAD,
                   (events & EPOLLOUT) != 0 ? socket : ARES_SOCKET_BAD);
   // Only now, because a channel must not be destroyed from inside its own callback.
-  if (received_) {
+  if (is_over_) {
     deliver();
   }
 }
 
 void Channel::on_result(int status, ByteView message) {
+  is_over_ = true;
   answered_ = !message.empty();
   if (answered_) {
     received_ =
@@ -171,7 +172,7 @@ void Channel::on_result(int status, ByteView message) {
 void Channel::deliver() {
   failed_at_once_.cancel();
   const auto on_received = std::move(on_received_);
-  on_received(std::move(*received_));
+  on_received(std::move(received_));
 }
 
 ChannelPool::ChannelPool(EventLoop& loop)

@@ -50,7 +50,8 @@ class Channel {
   Bytes datagram_;
   bool out_of_descriptors_ = false;
   bool answered_ = false;
-  std::optional<Received> received_;
+  bool is_over_ = false;
+  Received received_;
   std::function<void(Received)> on_received_;
   SocketSet::Member socket_;
   Timer failed_at_once_;
