@@ -231,7 +231,8 @@ def test_nothing_is_lost_once_the_disk_works_again(bind, daemon, program, runnin
     assert set(hipctl("status")["problems"]) == {"state", "rules"}
     assert "will not outlast a restart" in daemon.log()
 
-    run("mount", "-o", "remount,rw,size=1m", STATE)
+    # The old options name a user whom a user namespace does not know.
+    run("mount", "--options-mode=ignore", "-o", "remount,rw,size=1m", STATE)
     eventually(lambda: hipctl("status")["problems"] == {})
     daemon.kill()
     assert program.lookup("host.example") == "AGAIN"

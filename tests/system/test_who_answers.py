@@ -213,6 +213,8 @@ def test_dnsmasqs_new_view_shows_at_once(remote, daemon, program, running, tmp_p
     ],
 )
 def test_change_of_the_network_drops_the_cache(remote, daemon, program, running, change):
+    if "tuntap" in change and not os.access("/dev/net/tun", os.W_OK):
+        pytest.skip("this user may not open /dev/net/tun")
     remote.serve(ZONE)
     running.enter_context(link("uplink", "198.51.100.7/24"))
     running.callback(run, "ip", "link", "delete", "vpn", check=False)
