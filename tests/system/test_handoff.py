@@ -1,10 +1,12 @@
 """Subscribers, commands, LSIs and reverse lookups, with the real daemon."""
 
 import itertools
+import json
 import os
 import socket
 import subprocess
 import sys
+import time
 import xml.etree.ElementTree as xml
 
 import pytest
@@ -131,6 +133,18 @@ def test_large_snapshot_arrives_whole(bind, daemon, program, running, tmp_path):
     assert sorted(line.split()[1] for line in subscriber.log().splitlines()[:-1]) == expected
     assert sorted(each["hit"] for each in hipctl("mappings")["mappings"]) == expected
     assert sorted(each["hit"] for each in mappings_file()) == expected
+
+
+def test_version_1_of_the_mappings_file(bind, daemon, program):
+    bind.serve(f"host {RSA.record('rvs')}\nrvs A 192.0.2.7")
+    daemon.start('[hip]\nlsi_prefix = "1.0.0.0/8"')
+    assert program.lookup("host.example") == [RSA.hit]
+    (mapping,) = mappings_file()
+    released = json.loads((REPOSITORY / "tests/data/release-0.1/mappings.json").read_text())
+    (expected,) = released["mappings"]
+    for each in (mapping, expected):
+        time.strptime(each.pop("expires_at"), "%Y-%m-%dT%H:%M:%SZ")
+    assert {field: mapping.get(field) for field in expected} == expected
 
 
 def test_monitor_is_no_stack(bind, daemon, program, running):

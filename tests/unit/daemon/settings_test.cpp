@@ -28,6 +28,18 @@ TEST(Settings, TheExampleLoadsAsShippedAndWithEveryLineSwitchedOn) {
   EXPECT_EQ(settings->resolver.cache_bytes, shipped.resolver.cache_bytes);
 }
 
+TEST(Settings, VersionOneKeepsItsMeaning) {
+  const auto settings = Settings::load(TEST_DATA_DIR "/release-0.1/settings.toml");
+  ASSERT_TRUE(settings) << settings.error();
+  EXPECT_EQ(settings->servers.at(0).text(), "127.0.0.1:5353");
+  EXPECT_EQ(settings->listener_addresses.at(0).text(), "127.0.0.55:5300");
+  EXPECT_EQ(settings->resolver.query_order, QueryOrder::kHipFirst);
+  EXPECT_EQ(settings->resolver.policy.rule_for(name("a.corp.example")).policy, Policy::kRequire);
+  EXPECT_TRUE(settings->resolver.policy.pins.contains(name("db.corp.example")));
+  EXPECT_TRUE(settings->lsi_prefix);
+  EXPECT_EQ(settings->stacks.size(), 3);
+}
+
 TEST(Settings, ErrorsGiveFileLineAndCause) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"[dns]\nserver = []", "f:2: dns.server: unknown key; known here: servers,"},
