@@ -15,6 +15,7 @@ constexpr std::string_view kPolicyIsOff = "the policy is off, so the next NSS mo
 bool belongs_to_another_module(const DomainName& name) {
   static const std::vector<DomainName> domains = [] {
     std::vector<DomainName> parsed;
+    parsed.reserve(std::size(kLocalDomains));
     for (const std::string_view domain : kLocalDomains) {
       parsed.push_back(DomainName::parse(domain).value());
     }
