@@ -88,8 +88,8 @@ def test_soak(bind, faulty, daemon, tmp_path, capsys):
     with capsys.disabled():
         print(dict(totals), "peak KiB in each half:", peaks)
     assert totals["wrong"] == 0
-    assert undisturbed["no_daemon"] == 0
-    assert undisturbed["temporary"] < 0.1 * undisturbed["right"]
+    # A lookup whose every try is lost fails, or goes on to `files`, even with the daemon up.
+    assert undisturbed["temporary"] + undisturbed["no_daemon"] < 0.1 * undisturbed["right"]
     assert totals["no_daemon"] > 0, "no lookup met an outage"
     # ASan holds freed memory back on purpose; there, its leak check at exit stands in.
     for first, second in [] if SANITIZED else peaks.values():
