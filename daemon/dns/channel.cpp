@@ -100,7 +100,7 @@ void Channel::send(const Endpoint& server, Bytes query, std::function<void(Recei
   server_ = SocketAddress::of(server);
   query_ = std::move(query);
   on_received_ = std::move(on_received);
-  answered_ = is_over_ = false;
+  is_over_ = false;
   if (channel_ != nullptr) {
     const auto callback = [](void* self, int status, int /*timeouts*/, auto* message, int size) {
       channel_of(self).on_result(status, ByteView(message, size));
@@ -155,8 +155,7 @@ void Channel::on_socket_ready(int socket, std::uint32_t events) {
 
 void Channel::on_result(int status, ByteView message) {
   is_over_ = true;
-  answered_ = !message.empty();
-  if (answered_) {
+  if (!message.empty()) {
     received_ =
         protocol_ == Protocol::kUdp ? std::move(datagram_) : Bytes(message.begin(), message.end());
   } else if (out_of_descriptors_) {

@@ -31,7 +31,8 @@ class Channel {
   // timeout.
   void send(const Endpoint& server, Bytes query, std::function<void(Received)> on_received);
   bool can_be_reused() const {
-    return protocol_ == Protocol::kUdp && answered_ && !socket_.is_watching();
+    return protocol_ == Protocol::kUdp && is_over_ && received_.has_value() &&
+           !socket_.is_watching();
   }
 
  private:
@@ -49,7 +50,6 @@ class Channel {
   Bytes query_;
   Bytes datagram_;
   bool out_of_descriptors_ = false;
-  bool answered_ = false;
   bool is_over_ = false;
   Received received_;
   std::function<void(Received)> on_received_;
