@@ -18,33 +18,31 @@ struct ReadySocket {
   SocketSet::Member member;
 };
 
-TEST(SocketSet, ServesABurstInOneTurnOfTheLoop) {
+struct ReadySockets : testing::Test {
+  void make_ten(const std::function<void(ReadySocket&)>& on_ready) {
+    while (sockets.size() < 10) {
+      sockets.emplace_back(set, [this, on_ready](ReadySocket& socket) {
+        ++calls;
+        on_ready(socket);
+      });
+    }
+  }
+
   EventLoop loop;
-  SocketSet set(loop);
+  SocketSet set{loop};
   std::list<ReadySocket> sockets;
   int calls = 0;
-  while (sockets.size() < 10) {
-    sockets.emplace_back(set, [&](ReadySocket& socket) {
-      ++calls;
-      socket.member.stop();
-    });
-  }
+};
+
+TEST_F(ReadySockets, AreServedInOneTurnOfTheLoop) {
+  make_ten([](ReadySocket& socket) { socket.member.stop(); });
   ASSERT_GT(sd_event_run(loop.handle(), 0), 0);
   EXPECT_EQ(calls, 10);
   EXPECT_EQ(sd_event_run(loop.handle(), 0), 0);
 }
 
-TEST(SocketSet, SkipsMembersThatAnEarlierCallbackDestroyed) {
-  EventLoop loop;
-  SocketSet set(loop);
-  std::list<ReadySocket> sockets;
-  int calls = 0;
-  while (sockets.size() < 10) {
-    sockets.emplace_back(set, [&](ReadySocket&) {
-      ++calls;
-      sockets.clear();
-    });
-  }
+TEST_F(ReadySockets, AreSkippedOnceAnEarlierCallbackDestroyedThem) {
+  make_ten([this](ReadySocket&) { sockets.clear(); });
   ASSERT_GT(sd_event_run(loop.handle(), 0), 0);
   EXPECT_EQ(calls, 1);
 }
